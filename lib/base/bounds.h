@@ -1,0 +1,14 @@
+/* The stated limits. They bound memory; convergence never depends on them. */
+#ifndef MDST_BASE_BOUNDS_H
+#define MDST_BASE_BOUNDS_H
+
+enum {
+    MAX_NODES = 16384,
+    MAX_NEIGHBORS = 1024,
+    MAX_LABEL_SIZE = 255, /* bytes, without the terminator */
+    MAX_KEYS = 8,         /* in one key file */
+    MAX_MESSAGE_SIZE = 65536,
+    MAX_DATAGRAM_SIZE = 1232, /* what fits in the smallest IPv6 packet */
+};
+
+#endif

@@ -1,0 +1,37 @@
+#include "base/memory.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void *or_give_up(void *block)
+{
+    if (block == NULL) {
+        (void)fputs("out of memory\n", stderr);
+        _Exit(EXIT_FAILURE);
+    }
+    return block;
+}
+
+void *memory_new(size_t count, size_t size)
+{
+    return or_give_up(calloc(count > 0 ? count : 1, size));
+}
+
+void *memory_resize(void *array, size_t old_count, size_t new_count, size_t size)
+{
+    char *resized = or_give_up(reallocarray(array, new_count > 0 ? new_count : 1, size));
+
+    if (new_count > old_count)
+        memset(resized + old_count * size, 0, (new_count - old_count) * size);
+    return resized;
+}
+
+char *memory_copy_text(const char *text, size_t size)
+{
+    char *copy = memory_new(size + 1, 1);
+
+    if (size > 0)
+        memcpy(copy, text, size);
+    return copy;
+}

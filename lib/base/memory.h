@@ -1,0 +1,19 @@
+/* Allocation that cannot fail: out of memory ends the process, and the mesh survives a restart. */
+#ifndef MDST_BASE_MEMORY_H
+#define MDST_BASE_MEMORY_H
+
+#include <stddef.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* A zeroed array. */
+void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* Resizes an array (NULL is an empty one) and zeroes the elements that it gains. */
+void *memory_resize(void *array, size_t old_count, size_t new_count, size_t size)
+    __attribute__((returns_nonnull));
+
+/* A terminated copy of the first `size` bytes of `text`. */
+char *memory_copy_text(const char *text, size_t size) __attribute__((returns_nonnull));
+
+#endif
