@@ -10,8 +10,24 @@ typedef uint64_t length_t;
 #define LENGTH_UNIT ((length_t)1000000)
 #define MIN_WEIGHT ((length_t)1)
 #define MAX_WEIGHT (1000000000 * LENGTH_UNIT)
-#define MAX_LENGTH (2000 * MAX_WEIGHT) /* of a shortest path; eight of them still fit in 64 bits   \
-                                        */
+/* The longest shortest path. Eight of them still fit in 64 bits. */
+#define MAX_LENGTH (2000 * MAX_WEIGHT)
 #define NO_LENGTH UINT64_MAX
+
+static inline length_t length_min(length_t a, length_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline length_t length_max(length_t a, length_t b)
+{
+    return a > b ? a : b;
+}
+
+/* For qsort(): negative, zero or positive. */
+static inline int length_compare(length_t a, length_t b)
+{
+    return (a > b) - (a < b);
+}
 
 #endif

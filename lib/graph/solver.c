@@ -1,0 +1,189 @@
+/*
+ * The best vertex gives a first center. An edge can hold a better one only if it passes two ever
+ * dearer tests: a bound from its ends' eccentricities, and Gamma_star over the landmarks alone.
+ * Only then are its ends searched, for Gamma_star over all vertices.
+ */
+#include "graph/solver.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "graph/gamma_star.h"
+#include "graph/survey.h"
+
+struct open_edge {
+    length_t bound2;
+    size_t index;
+};
+
+static length_t minus_or_zero(length_t a, length_t b)
+{
+    return a > b ? a - b : 0;
+}
+
+/* No point of the edge has a doubled separation below this. */
+static length_t edge_bound2(const struct survey *survey, size_t index)
+{
+    struct edge edge = survey->graph->edges[index];
+    length_t ends = survey->eccentricity[edge.u].at_least + survey->eccentricity[edge.v].at_least;
+
+    return length_max(length_max(survey->diameter, 2 * survey->edge_floor[index]),
+                      minus_or_zero(ends, edge.weight));
+}
+
+/*
+ * The lowest minimum inside the edge if only the landmarks count, with a stand-in for the vertex
+ * farthest from each end. Those keep both ends at the radius or above, so a better center shows
+ * as a minimum inside.
+ */
+static bool estimate_edge(const struct survey *survey, struct edge edge, struct edge_point *point)
+{
+    struct distance_pair pairs[MAX_LANDMARKS + 2];
+    length_t reach_u = survey->eccentricity[edge.u].at_least;
+    length_t reach_v = survey->eccentricity[edge.v].at_least;
+    size_t count = 0;
+
+    pairs[count++] = (struct distance_pair){reach_u, minus_or_zero(reach_u, edge.weight)};
+    pairs[count++] = (struct distance_pair){minus_or_zero(reach_v, edge.weight), reach_v};
+    for (size_t i = 0; i < survey->landmark_count; i++)
+        pairs[count++] =
+            (struct distance_pair){survey->landmarks[i][edge.u], survey->landmarks[i][edge.v]};
+    return gamma_star(pairs, count, edge.weight, point);
+}
+
+static vertex_t farthest_from_point(const struct distance_pair *pairs, size_t count,
+                                    length_t weight, length_t offset2)
+{
+    vertex_t farthest = 0;
+    length_t greatest2 = 0;
+
+    for (vertex_t z = 0; z < count; z++) {
+        length_t distance2 =
+            length_min(offset2 + 2 * pairs[z].from_u, 2 * (weight + pairs[z].from_v) - offset2);
+
+        if (distance2 > greatest2) {
+            greatest2 = distance2;
+            farthest = z;
+        }
+    }
+    return farthest;
+}
+
+/* The vertex that the estimate overlooked becomes a landmark, so that it misleads only once. */
+static bool examine_edge(struct survey *survey, struct edge edge, struct edge_point *point)
+{
+    size_t count = survey->graph->vertex_count;
+    struct distance_pair *pairs = memory_new(count, sizeof(*pairs));
+
+    survey_search(survey, edge.u);
+    for (vertex_t z = 0; z < count; z++)
+        pairs[z].from_u = survey->paths->distance[z];
+    survey_search(survey, edge.v);
+    for (vertex_t z = 0; z < count; z++)
+        pairs[z].from_v = survey->paths->distance[z];
+    survey_add_landmark(survey, farthest_from_point(pairs, count, edge.weight, point->offset2));
+
+    bool found = gamma_star(pairs, count, edge.weight, point);
+    free(pairs);
+    return found;
+}
+
+static bool edge_may_beat(const struct survey *survey, size_t index, length_t best2,
+                          struct edge_point *estimate)
+{
+    return edge_bound2(survey, index) < best2 &&
+           estimate_edge(survey, survey->graph->edges[index], estimate) &&
+           estimate->separation2 < best2;
+}
+
+static int by_promise(const void *left, const void *right)
+{
+    const struct open_edge *a = left;
+    const struct open_edge *b = right;
+
+    if (a->bound2 != b->bound2)
+        return length_compare(a->bound2, b->bound2);
+    return (a->index > b->index) - (a->index < b->index);
+}
+
+static void find_center(struct survey *survey, struct solution *solution)
+{
+    const struct graph *graph = survey->graph;
+    struct open_edge *open = memory_new(graph->edge_count, sizeof(*open));
+    size_t open_count = 0;
+    struct edge_point point;
+
+    solution->center = (struct graph_point){survey->central, NO_VERTEX, 0};
+    solution->diameter = 2 * survey->radius;
+    for (size_t i = 0; i < graph->edge_count; i++)
+        if (edge_may_beat(survey, i, solution->diameter, &point))
+            open[open_count++] = (struct open_edge){point.separation2, i};
+    qsort(open, open_count, sizeof(*open), by_promise);
+
+    for (size_t i = 0; i < open_count && open[i].bound2 < solution->diameter; i++) {
+        struct edge edge = graph->edges[open[i].index];
+
+        if (edge_may_beat(survey, open[i].index, solution->diameter, &point) &&
+            examine_edge(survey, edge, &point) && point.separation2 < solution->diameter) {
+            solution->center = (struct graph_point){edge.u, edge.v, point.offset2};
+            solution->diameter = point.separation2;
+        }
+    }
+    free(open);
+}
+
+/* Both ends are a whole length from the center, or both a half more; the search leaves that out. */
+static struct branch *grow_tree(struct paths *paths, struct graph_point center)
+{
+    const struct graph *graph = paths->graph;
+    struct branch *tree = memory_new(graph->vertex_count, sizeof(*tree));
+
+    if (center.v == NO_VERTEX) {
+        paths_search(paths, center.u);
+    } else {
+        length_t rest2 = 2 * graph_find_arc(graph, center.u, center.v)->weight - center.offset2;
+
+        paths_search_pair(paths, center.u, center.offset2 / 2, center.v, rest2 / 2);
+    }
+    for (vertex_t z = 0; z < graph->vertex_count; z++) {
+        tree[z].parent = z == center.v ? center.u : paths->parent[z];
+        tree[z].depth2 = 2 * paths->distance[z] + center.offset2 % 2;
+        if (tree[z].parent != NO_VERTEX)
+            tree[z].weight = graph_find_arc(graph, z, tree[z].parent)->weight;
+    }
+    return tree;
+}
+
+static enum solver_status solve_surveyed(struct survey *survey, struct solution *solution)
+{
+    if (!survey_find_extremes(survey))
+        return SOLVER_NOT_CONNECTED;
+    if (survey->diameter > MAX_LENGTH)
+        return SOLVER_PATH_TOO_LONG;
+    solution->graph_diameter = survey->diameter;
+    solution->graph_radius = survey->radius;
+    find_center(survey, solution);
+    solution->tree = grow_tree(survey->paths, solution->center);
+    solution->searches = survey->searches + 1;
+    return SOLVER_DONE;
+}
+
+enum solver_status solver_run(const struct graph *graph, struct solution *solution)
+{
+    struct survey survey;
+
+    *solution = (struct solution){0};
+    if (graph->vertex_count == 0)
+        return SOLVER_NOT_CONNECTED;
+    survey_init(&survey, graph);
+
+    enum solver_status status = solve_surveyed(&survey, solution);
+    survey_release(&survey);
+    return status;
+}
+
+void solution_release(struct solution *solution)
+{
+    free(solution->tree);
+    solution->tree = NULL;
+}
