@@ -1,0 +1,1 @@
+"""A local mesh of real mdstd daemons. `cli` is the way in."""
