@@ -1,0 +1,34 @@
+/* The keys of each section and the meaning of their values. Private to lib/config. */
+#ifndef MDST_CONFIG_SETTING_H
+#define MDST_CONFIG_SETTING_H
+
+#include "config/config.h"
+#include "config/ini.h"
+
+enum section {
+    SECTION_NODE,
+    SECTION_TIMERS,
+    SECTION_METRICS,
+    SECTION_NEIGHBOR,
+    SECTION_COUNT,
+};
+
+enum {
+    SETTING_COUNT = 17
+};
+
+struct reader {
+    struct config *config;
+    const char *path;
+    const char *folder;                    /* of the file, with a final slash */
+    enum section section;                  /* SECTION_COUNT before the first header */
+    unsigned section_lines[SECTION_COUNT]; /* where each began, or 0 */
+    unsigned setting_lines[SETTING_COUNT]; /* where each was set in this section, or 0 */
+};
+
+const char *section_name(enum section section);
+
+/* Stores one setting of the present section. The failure does not name the file or line. */
+bool setting_apply(struct reader *reader, const struct ini_item *item, struct failure *failure);
+
+#endif

@@ -1,0 +1,91 @@
+#include "config/writer.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <string.h>
+
+#include "config/routing_name.h"
+#include "graph/weight.h"
+
+static bool needs_quotes(const char *text)
+{
+    size_t size = strlen(text);
+
+    /* An end that is not ASCII could be one of Unicode's blanks, which the reader trims. */
+    return size == 0 || !isgraph((unsigned char)text[0]) ||
+           !isgraph((unsigned char)text[size - 1]) || strpbrk(text, "#;\"'\\") != NULL;
+}
+
+void config_write_value(FILE *out, const char *text)
+{
+    const char *quote = needs_quotes(text) ? "\"" : "";
+
+    (void)fputs(quote, out);
+    for (; *text != '\0'; text++) {
+        if (*text == '"')
+            (void)fputc('"', out);
+        (void)fputc(iscntrl((unsigned char)*text) && *text != '\t' ? ' ' : *text, out);
+    }
+    (void)fputs(quote, out);
+}
+
+/* Leaves out a setting that has no value. */
+static void write_setting(FILE *out, const char *key, const char *value)
+{
+    if (value == NULL || *value == '\0')
+        return;
+    (void)fprintf(out, "%s = ", key);
+    config_write_value(out, value);
+    (void)fputc('\n', out);
+}
+
+static void write_node(FILE *out, const struct config *config)
+{
+    (void)fputs("[node]\n", out);
+    write_setting(out, "label", config->node.label);
+    write_setting(out, "listen", endpoint_format(&config->listen).text);
+    write_setting(out, "control", config->control);
+    write_setting(out, "control_group", config->control_group);
+    if (config->key_file != NO_KEY_FILE)
+        write_setting(out, "key_file", config->key_files[config->key_file].path);
+    (void)fprintf(out, "name_bits = %u\n", config->node.name_bits);
+    write_setting(out, "routing", routing_name(config->node.routing));
+    write_setting(out, "allow_faults", config->allow_faults ? "yes" : "no");
+}
+
+static void write_timers(FILE *out, const struct node_settings *node)
+{
+    (void)fputs("\n[timers]\n", out);
+    (void)fprintf(out, "hello_ms = %" PRIu64 "\n", node->hello / MILLISECOND);
+    (void)fprintf(out, "dead_ms = %" PRIu64 "\n", node->dead / MILLISECOND);
+    (void)fprintf(out, "check_ms = %" PRIu64 "\n", node->check / MILLISECOND);
+}
+
+static void write_neighbor(FILE *out, const struct config *config,
+                           const struct neighbor_config *neighbor)
+{
+    char source[INET6_ADDRSTRLEN] = "";
+
+    if (neighbor->has_source)
+        ip_format(&neighbor->source, source);
+    (void)fprintf(out, "\n[neighbor %s]\n", neighbor->name);
+    write_setting(out, "address", endpoint_format(&neighbor->address).text);
+    write_setting(out, "weight",
+                  neighbor->weight == AUTO_WEIGHT ? "auto" : length_format(neighbor->weight).text);
+    if (neighbor->key_file != config->key_file)
+        write_setting(out, "key_file", config->key_files[neighbor->key_file].path);
+    write_setting(out, "interface", neighbor->interface);
+    write_setting(out, "source", source);
+}
+
+void config_write(FILE *out, const struct config *config)
+{
+    write_node(out, config);
+    write_timers(out, &config->node);
+    for (size_t i = 0; i < config->neighbor_count; i++)
+        write_neighbor(out, config, &config->neighbors[i]);
+    if (config->has_metrics) {
+        (void)fputs("\n[metrics]\n", out);
+        write_setting(out, "listen", endpoint_format(&config->metrics).text);
+    }
+}
