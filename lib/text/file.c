@@ -213,21 +213,27 @@ char *text_next_line(char **rest)
     return *rest != NULL && **rest != '\0' ? strsep(rest, "\n") : NULL;
 }
 
-static size_t blank_size(const char *text)
+size_t text_blank_size(const char *text)
 {
     if (*text == ' ' || (*text >= '\t' && *text <= '\r'))
         return 1;
     return text[0] == NO_BREAK_SPACE[0] && text[1] == NO_BREAK_SPACE[1] ? 2 : 0;
 }
 
+char *text_skip_blanks(char *text)
+{
+    while (text_blank_size(text) > 0)
+        text += text_blank_size(text);
+    return text;
+}
+
 char *text_trim(char *text)
 {
-    while (blank_size(text) > 0)
-        text += blank_size(text);
+    text = text_skip_blanks(text);
 
     char *end = text;
     for (char *at = text; *at != '\0';) {
-        size_t blank = blank_size(at);
+        size_t blank = text_blank_size(at);
 
         at += blank > 0 ? blank : 1;
         if (blank == 0)

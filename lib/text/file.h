@@ -26,7 +26,11 @@ bool text_file_decode(struct text_file *file, const void *bytes, size_t size);
 /* Cuts the next line off `*rest` in place, without its \n. Returns NULL at the end. */
 char *text_next_line(char **rest);
 
-/* Cuts blanks, no-break spaces among them, off both ends in place. */
+/* The size of the white space or no-break space that starts `text`, or 0. */
+size_t text_blank_size(const char *text);
+char *text_skip_blanks(char *text);
+
+/* Cuts such blanks off both ends in place. */
 char *text_trim(char *text);
 
 #endif

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 
 static const char REPLACEMENT[] = "\xef\xbf\xbd";
+static const uint32_t LEAST_OF_SIZE[] = {0, 0, 0x80, 0x800, 0x10000};
 
 static size_t size_from_lead(uint8_t lead)
 {
@@ -20,7 +21,6 @@ static size_t size_from_lead(uint8_t lead)
 size_t utf8_decode(const char *text, size_t size, uint32_t *character)
 {
     static const uint32_t lead_bits[] = {0, 0x7f, 0x1f, 0x0f, 0x07};
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     const uint8_t *bytes = (const uint8_t *)text;
     size_t used = size > 0 ? size_from_lead(bytes[0]) : 0;
 
@@ -33,10 +33,23 @@ size_t utf8_decode(const char *text, size_t size, uint32_t *character)
             return 0;
         value = value << 6 | (bytes[i] & 0x3fU);
     }
-    if (value < least[used] || value > 0x10ffff || (value >= 0xd800 && value <= 0xdfff))
+    if (value < LEAST_OF_SIZE[used] || !utf8_can_encode(value))
         return 0;
     *character = value;
     return used;
+}
+
+size_t utf8_encode(uint32_t character, char *out)
+{
+    static const uint32_t lead_marks[] = {0, 0, 0xc0, 0xe0, 0xf0};
+    size_t size = COUNT_OF(LEAST_OF_SIZE) - 1;
+
+    while (character < LEAST_OF_SIZE[size])
+        size--;
+    for (size_t i = size - 1; i > 0; i--, character >>= 6)
+        out[i] = (char)(0x80 | (character & 0x3f));
+    out[0] = (char)(lead_marks[size] | character);
+    return size;
 }
 
 size_t utf8_valid_size(const char *text, size_t size)

@@ -1,0 +1,8 @@
+/* The commands of mdstlab. Each gets its own arguments and returns the exit status. */
+#ifndef MDST_LAB_COMMANDS_H
+#define MDST_LAB_COMMANDS_H
+
+int solve_main(int argc, char **argv);
+int convert_main(int argc, char **argv);
+
+#endif

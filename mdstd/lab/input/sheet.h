@@ -1,0 +1,42 @@
+/* Rows of cells, from words between blanks or from CSV and its kin. Comments are left out. */
+#ifndef MDST_LAB_INPUT_SHEET_H
+#define MDST_LAB_INPUT_SHEET_H
+
+#include <stdint.h>
+
+#include "lab/input/dialect.h"
+
+/* Its cells are trimmed and unquoted. It has at least one, and the last is not empty. */
+struct row {
+    size_t line;
+    size_t count;
+    char **cells;
+};
+
+struct sheet {
+    const char *path;
+    char separator;
+    struct row *rows;
+    size_t row_count;
+    char **cells;  /* of all rows */
+    char *storage; /* of all cells */
+};
+
+/* Complains and returns false on misplaced quotes. The sheet is to be released either way. */
+bool sheet_split(struct sheet *sheet, const struct input *input, char separator);
+void sheet_release(struct sheet *sheet);
+
+#define NO_COLUMN SIZE_MAX
+
+/* "" past the row's end, and so for NO_COLUMN. */
+const char *row_cell(const struct row *row, size_t column);
+
+/* The first column that holds one of the keywords (see word_is_among()), or NO_COLUMN. */
+size_t row_find(const struct row *row, const char *keywords);
+
+bool row_equals(const struct row *a, const struct row *b);
+
+/* Notes that the rows above row number `header`, if there are any, are passed over. */
+void sheet_note_title(const struct sheet *sheet, size_t header);
+
+#endif

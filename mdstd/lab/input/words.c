@@ -1,0 +1,63 @@
+#include "lab/input/words.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "graph/weight.h"
+
+static bool word_matches(const char *word, const char *keyword, const char *keyword_end)
+{
+    for (; *word != '\0'; word++) {
+        if (strchr(" _-", *word) != NULL)
+            continue;
+        if (keyword == keyword_end || tolower((unsigned char)*word) != *keyword++)
+            return false;
+    }
+    return keyword == keyword_end;
+}
+
+bool word_is_among(const char *word, const char *keywords)
+{
+    while (*keywords != '\0') {
+        const char *end = strchrnul(keywords, ' ');
+
+        if (word_matches(word, keywords, end))
+            return true;
+        keywords = end + strspn(end, " ");
+    }
+    return false;
+}
+
+bool word_is_numeric(const char *word)
+{
+    char *copy = memory_copy_text(word, strlen(word));
+    char *comma = strchr(copy, ',');
+    length_t ignored;
+
+    if (comma != NULL)
+        *comma = '.';
+
+    bool numeric = weight_parse(copy, &ignored) != WEIGHT_NOT_A_NUMBER;
+    free(copy);
+    return numeric;
+}
+
+bool word_to_number(const char *word, uint64_t least, uint64_t most, uint64_t *number)
+{
+    char *end;
+
+    errno = 0;
+    *number = strtoull(word, &end, 10);
+    return isdigit((unsigned char)*word) && *end == '\0' && errno == 0 && *number >= least &&
+           *number <= most;
+}
+
+bool path_has_extension(const char *path, const char *extensions)
+{
+    const char *dot = strrchr(path, '.');
+
+    return dot != NULL && word_is_among(dot + 1, extensions);
+}

@@ -1,0 +1,7 @@
+# mdstlab alone links the graph-file libraries. The fuzz targets link the readers' objects too.
+
+LAB_LIBS := -ligraph -lcsv
+PROGRAMS += $(BUILD)/mdstlab
+
+$(BUILD)/mdstlab: $(call objects_under,mdstd/lab) $(LIBRARY)
+	$(LINK) $(LAB_LIBS) $(LIBRARY_LIBS)

@@ -1,0 +1,230 @@
+#include "lab/topology/draft.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lab/array.h"
+#include "lab/input/words.h"
+#include "lab/topology/weights.h"
+#include "text/utf8.h"
+
+void draft_init(struct draft *draft, const char *path, const char *wanted)
+{
+    *draft = (struct draft){
+        .path = path,
+        .wanted = wanted,
+        .vertex_by_id = json_object(),
+        .other_attributes = json_object(),
+    };
+}
+
+void draft_release(struct draft *draft)
+{
+    for (size_t i = 0; i < draft->attribute_count; i++) {
+        for (size_t link = 0; link < draft->attributes[i].count; link++)
+            free(draft->attributes[i].values[link]);
+        free(draft->attributes[i].values);
+        free(draft->attributes[i].name);
+    }
+    for (size_t i = 0; i < draft->site_count; i++)
+        site_release(&draft->sites[i]);
+    free(draft->sites);
+    free(draft->links);
+    json_decref(draft->vertex_by_id);
+    json_decref(draft->other_attributes);
+}
+
+static char *copy(const char *text)
+{
+    return memory_copy_text(text, strlen(text));
+}
+
+vertex_t draft_find_node(const struct draft *draft, const char *id)
+{
+    const json_t *known = json_object_get(draft->vertex_by_id, id);
+
+    return known != NULL ? (vertex_t)json_integer_value(known) : NO_VERTEX;
+}
+
+vertex_t draft_node(struct draft *draft, const char *id)
+{
+    vertex_t node = draft_find_node(draft, id);
+
+    if (node != NO_VERTEX)
+        return node;
+    node = (vertex_t)draft->site_count++;
+    draft->sites = array_make_room(draft->sites, node, sizeof(*draft->sites));
+    draft->sites[node] = (struct site){.id = copy(id), .x = NAN, .y = NAN};
+    json_object_set_new(draft->vertex_by_id, id, json_integer(node));
+    return node;
+}
+
+static double coordinate(const char *text)
+{
+    char *end;
+    double value = strtod(text, &end);
+
+    return *end == '\0' && isfinite(value) ? value : NAN;
+}
+
+void draft_describe_node(struct draft *draft, vertex_t node, const char *name, const char *value)
+{
+    struct site *site = &draft->sites[node];
+    bool is_longitude = word_is_among(name, "lon lng long longitude");
+
+    if (*value == '\0')
+        return;
+    if (word_is_among(name, "label") || (word_is_among(name, "name") && site->label == NULL)) {
+        free(site->label);
+        site->label = utf8_repair(value, strlen(value));
+    } else if (is_longitude || word_is_among(name, "x")) {
+        site->x = coordinate(value);
+        draft->is_geographic |= is_longitude;
+    } else if (word_is_among(name, "y lat latitude")) {
+        site->y = coordinate(value);
+    }
+}
+
+void draft_add_link(struct draft *draft, vertex_t u, vertex_t v, size_t line)
+{
+    draft->links = array_make_room(draft->links, draft->link_count, sizeof(*draft->links));
+    draft->links[draft->link_count++] = (struct draft_link){{u, v, LENGTH_UNIT}, line, false};
+}
+
+/* NULL for an attribute that cannot become the weight. */
+static struct attribute *attribute_named(struct draft *draft, const char *name)
+{
+    for (size_t i = 0; i < draft->attribute_count; i++)
+        if (strcasecmp(name, draft->attributes[i].name) == 0)
+            return &draft->attributes[i];
+
+    bool is_candidate = draft->wanted != NULL ? strcasecmp(name, draft->wanted) == 0
+                                              : word_is_among(name, "weight " LENGTH_WORDS);
+    if (!is_candidate || draft->attribute_count == MAX_ATTRIBUTES)
+        return NULL;
+    draft->attributes[draft->attribute_count].name = copy(name);
+    return &draft->attributes[draft->attribute_count++];
+}
+
+bool draft_describe_link(struct draft *draft, const char *name, const char *value)
+{
+    if (*value == '\0')
+        return true;
+
+    struct attribute *attribute = attribute_named(draft, name);
+    if (attribute == NULL) {
+        json_object_set_new(draft->other_attributes, name, json_null());
+        return true;
+    }
+    if (attribute->count == draft->link_count)
+        return complain("%s: \"%s\" is given twice", draft_place(draft, draft->link_count - 1).text,
+                        name);
+    for (; attribute->count < draft->link_count; attribute->count++)
+        attribute->values = array_make_room(attribute->values, attribute->count, sizeof(char *));
+    attribute->values[attribute->count - 1] = copy(value);
+    attribute->present++;
+    return true;
+}
+
+static const char *title_of(const struct site *site)
+{
+    return site->label != NULL ? site->label : site->id;
+}
+
+struct link_place draft_place(const struct draft *draft, size_t link)
+{
+    const struct draft_link *found = &draft->links[link];
+    struct link_place place;
+
+    if (found->line > 0)
+        snprintf(place.text, sizeof(place.text), "%s:%zu", draft->path, found->line);
+    else
+        snprintf(place.text, sizeof(place.text), "%s: edge %zu (%.60s - %.60s)", draft->path,
+                 link + 1, title_of(&draft->sites[found->edge.u]),
+                 title_of(&draft->sites[found->edge.v]));
+    return place;
+}
+
+/* The same for both directions of a link. */
+static uint64_t ends_of(const struct draft_link *link)
+{
+    struct edge edge = link->edge;
+
+    return edge.u < edge.v ? (uint64_t)edge.u << 32 | edge.v : (uint64_t)edge.v << 32 | edge.u;
+}
+
+static int by_ends_then_weight(const void *left, const void *right)
+{
+    const struct draft_link *a = *(const struct draft_link *const *)left;
+    const struct draft_link *b = *(const struct draft_link *const *)right;
+
+    if (ends_of(a) != ends_of(b))
+        return ends_of(a) < ends_of(b) ? -1 : 1;
+    if (a->edge.weight != b->edge.weight)
+        return length_compare(a->edge.weight, b->edge.weight);
+    return a < b ? -1 : 1;
+}
+
+/* Marks all but the lightest of parallel links, and every loop. */
+static bool *find_surplus(const struct draft *draft)
+{
+    const struct draft_link **sorted = memory_new(draft->link_count, sizeof(*sorted));
+    bool *is_surplus = memory_new(draft->link_count, sizeof(*is_surplus));
+    size_t loops = 0;
+    size_t parallels = 0;
+
+    for (size_t i = 0; i < draft->link_count; i++)
+        sorted[i] = &draft->links[i];
+    qsort(sorted, draft->link_count, sizeof(*sorted), by_ends_then_weight);
+    for (size_t i = 0; i < draft->link_count; i++) {
+        bool is_loop = sorted[i]->edge.u == sorted[i]->edge.v;
+        bool is_parallel = !is_loop && i > 0 && ends_of(sorted[i]) == ends_of(sorted[i - 1]);
+
+        is_surplus[sorted[i] - draft->links] = is_loop || is_parallel;
+        loops += is_loop;
+        parallels += is_parallel;
+    }
+    if (loops + parallels > 0)
+        note("%s: dropped parallel edges (%zu; the lightest is kept) and self-loops (%zu)",
+             draft->path, parallels, loops);
+    free(sorted);
+    return is_surplus;
+}
+
+static void build_graph(const struct draft *draft, struct topology *topology)
+{
+    bool *is_surplus = find_surplus(draft);
+    struct edge *edges = memory_new(draft->link_count, sizeof(*edges));
+    size_t count = 0;
+
+    topology->link_is_down = memory_new(draft->link_count, sizeof(*topology->link_is_down));
+    for (size_t i = 0; i < draft->link_count; i++) {
+        if (!is_surplus[i]) {
+            topology->link_is_down[count] = draft->links[i].is_down;
+            edges[count++] = draft->links[i].edge;
+        }
+    }
+    topology->graph = graph_new(draft->site_count, edges, count);
+    free(edges);
+    free(is_surplus);
+}
+
+bool draft_finish(struct draft *draft, struct topology *topology)
+{
+    *topology = (struct topology){.path = draft->path, .is_geographic = draft->is_geographic};
+    if (draft->site_count == 0)
+        return complain("%s: there is no node or edge in it", draft->path);
+    if (!weights_assign(draft, &topology->is_weighted))
+        return false;
+    build_graph(draft, topology);
+    for (size_t i = 0; i < draft->site_count; i++)
+        if (draft->sites[i].label == NULL)
+            draft->sites[i].label = copy(draft->sites[i].id);
+    topology->sites = draft->sites;
+    draft->sites = NULL;
+    draft->site_count = 0;
+    topology_index(topology);
+    return true;
+}

@@ -1,0 +1,71 @@
+/* A graph as a reader finds it, before the rules on weights, loops and parallel links apply. */
+#ifndef MDST_LAB_TOPOLOGY_DRAFT_H
+#define MDST_LAB_TOPOLOGY_DRAFT_H
+
+#include "lab/message.h"
+#include "lab/topology/topology.h"
+
+#define LENGTH_WORDS "dist length cost delay latency"
+
+enum {
+    MAX_ATTRIBUTES = 8 /* that might be the weight */
+};
+
+struct draft_link {
+    struct edge edge;
+    size_t line; /* 0 if the reader cannot tell */
+    bool is_down;
+};
+
+/* One attribute of the links, as written. */
+struct attribute {
+    char *name;
+    char **values; /* by link, for the first `count` links; NULL where one has none */
+    size_t count;
+    size_t present;
+};
+
+struct draft {
+    const char *path;
+    const char *wanted; /* the attribute that the user picked, or NULL */
+    bool expects_decimal_commas;
+    bool is_geographic;
+    bool is_unweighted;     /* whatever the attributes say */
+    bool ones_are_defaults; /* the file says so: it is unweighted if every weight is 1 */
+
+    struct site *sites;
+    size_t site_count;
+    json_t *vertex_by_id;
+
+    struct draft_link *links;
+    size_t link_count;
+    struct attribute attributes[MAX_ATTRIBUTES];
+    size_t attribute_count;
+    json_t *other_attributes; /* the names alone */
+};
+
+void draft_init(struct draft *draft, const char *path, const char *wanted);
+void draft_release(struct draft *draft);
+
+/* NO_VERTEX if there is no such node. */
+vertex_t draft_find_node(const struct draft *draft, const char *id);
+/* Adds the node unless it is there. */
+vertex_t draft_node(struct draft *draft, const char *id);
+/* Takes a label or a coordinate, and passes over anything else. */
+void draft_describe_node(struct draft *draft, vertex_t node, const char *name, const char *value);
+
+void draft_add_link(struct draft *draft, vertex_t u, vertex_t v, size_t line);
+/* Of the latest link. An empty value is a missing one. Complains if the link has it already. */
+bool draft_describe_link(struct draft *draft, const char *name, const char *value);
+
+/* Where a link is, to start a message: "FILE:LINE" or "FILE: link A - B". */
+struct link_place {
+    char text[512];
+};
+struct link_place draft_place(const struct draft *draft, size_t link);
+
+/* Applies the rules, and moves the nodes into `topology`. Complains and returns false on a fault.
+ */
+bool draft_finish(struct draft *draft, struct topology *topology);
+
+#endif

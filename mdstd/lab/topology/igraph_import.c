@@ -1,0 +1,153 @@
+#include "lab/topology/igraph_import.h"
+
+#include <igraph/igraph.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "render/field.h"
+#include "text/file.h"
+#include "text/utf8.h"
+
+/* The attributes of the vertices, or of the edges. */
+struct columns {
+    const igraph_t *graph;
+    bool of_edges;
+    igraph_strvector_t names;
+    igraph_vector_int_t types;
+};
+
+/* igraph's handlers take no context. It reports one failure again at each level of its calls. */
+static char first_error[256];
+
+static void on_error(const char *reason, const char *file, int line, igraph_error_t error)
+{
+    (void)file, (void)line, (void)error;
+    if (first_error[0] == '\0')
+        snprintf(first_error, sizeof(first_error), "%s", reason);
+    IGRAPH_FINALLY_FREE();
+}
+
+static void on_fatal_error(const char *reason, const char *file, int line)
+{
+    (void)file, (void)line;
+    complain("igraph cannot read this file: %s", reason);
+    _Exit(EXIT_FAILURE);
+}
+
+/* Empty where the value is missing. The text is to be freed. */
+static char *value_text(const struct columns *columns, igraph_integer_t column,
+                        igraph_integer_t element)
+{
+    const char *name = igraph_strvector_get(&columns->names, column);
+    const igraph_t *graph = columns->graph;
+    const char *text = "";
+
+    if (VECTOR(columns->types)[column] == IGRAPH_ATTRIBUTE_NUMERIC) {
+        double number = columns->of_edges ? EAN(graph, name, element) : VAN(graph, name, element);
+
+        if (!isnan(number))
+            return field_format("%.15g", number);
+    } else if (VECTOR(columns->types)[column] == IGRAPH_ATTRIBUTE_STRING) {
+        text = columns->of_edges ? EAS(graph, name, element) : VAS(graph, name, element);
+    }
+    return utf8_repair(text, strlen(text));
+}
+
+/* GraphML may have an attribute "id" that hides the real ids, and that need not be unique. */
+static void add_node(struct draft *draft, const struct columns *columns, igraph_integer_t vertex)
+{
+    char *id = NULL;
+
+    for (igraph_integer_t i = 0; i < igraph_strvector_size(&columns->names) && id == NULL; i++)
+        if (strcmp(igraph_strvector_get(&columns->names, i), "id") == 0)
+            id = value_text(columns, i, vertex);
+    for (int tries = 0; id == NULL || *id == '\0' || draft_find_node(draft, id) != NO_VERTEX;
+         tries++) {
+        free(id);
+        id = tries == 0 ? field_format("%zu", (size_t)vertex)
+                        : field_format("%zu.%d", (size_t)vertex, tries);
+    }
+    draft_node(draft, id);
+    free(id);
+}
+
+static bool describe(struct draft *draft, const struct columns *columns, igraph_integer_t element)
+{
+    bool done = true;
+
+    for (igraph_integer_t i = 0; done && i < igraph_strvector_size(&columns->names); i++) {
+        const char *name = igraph_strvector_get(&columns->names, i);
+        char *value = value_text(columns, i, element);
+
+        if (columns->of_edges)
+            done = draft_describe_link(draft, name, text_trim(value));
+        else
+            draft_describe_node(draft, (vertex_t)element, name, text_trim(value));
+        free(value);
+    }
+    return done;
+}
+
+static bool copy_elements(struct draft *draft, const struct columns *of_nodes,
+                          const struct columns *of_edges)
+{
+    const igraph_t *graph = of_nodes->graph;
+
+    for (igraph_integer_t i = 0; i < igraph_vcount(graph); i++) {
+        add_node(draft, of_nodes, i);
+        describe(draft, of_nodes, i);
+    }
+    for (igraph_integer_t i = 0; i < igraph_ecount(graph); i++) {
+        draft_add_link(draft, (vertex_t)IGRAPH_TO(graph, i), (vertex_t)IGRAPH_FROM(graph, i), 0);
+        if (!describe(draft, of_edges, i))
+            return false;
+    }
+    return true;
+}
+
+static bool copy_graph(struct draft *draft, const igraph_t *graph)
+{
+    struct columns columns[2] = {{.graph = graph}, {.graph = graph, .of_edges = true}};
+
+    /* From here on only memory can run out. */
+    igraph_set_error_handler(igraph_error_handler_abort);
+    for (size_t i = 0; i < 2; i++) {
+        igraph_strvector_init(&columns[i].names, 0);
+        igraph_vector_int_init(&columns[i].types, 0);
+    }
+    igraph_cattribute_list(graph, NULL, NULL, &columns[0].names, &columns[0].types,
+                           &columns[1].names, &columns[1].types);
+
+    bool done = copy_elements(draft, &columns[0], &columns[1]);
+    for (size_t i = 0; i < 2; i++) {
+        igraph_strvector_destroy(&columns[i].names);
+        igraph_vector_int_destroy(&columns[i].types);
+    }
+    return done;
+}
+
+bool import_with_igraph(struct draft *draft, enum import_format format, char *text)
+{
+    FILE *stream = fmemopen(text, strlen(text), "r");
+    igraph_t graph;
+
+    if (stream == NULL)
+        return complain("%s: there is no node or edge in it", draft->path);
+    first_error[0] = '\0';
+    igraph_set_attribute_table(&igraph_cattribute_table);
+    igraph_set_error_handler(on_error);
+    igraph_set_fatal_handler(on_fatal_error);
+    igraph_set_warning_handler(igraph_warning_handler_ignore);
+
+    igraph_error_t error = format == IMPORT_GML ? igraph_read_graph_gml(&graph, stream)
+                                                : igraph_read_graph_graphml(&graph, stream, 0);
+    fclose(stream);
+    if (error != IGRAPH_SUCCESS)
+        return complain("%s: not valid %s: %s", draft->path,
+                        format == IMPORT_GML ? "GML" : "GraphML", text_trim(first_error));
+
+    bool done = copy_graph(draft, &graph);
+    igraph_destroy(&graph);
+    return done;
+}
