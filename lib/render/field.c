@@ -29,8 +29,7 @@ char *field_format(const char *format, ...)
     return text;
 }
 
-/* No exponent, and no digit beyond those that a double holds. */
-static char *real_text(double value)
+char *field_number(double value)
 {
     int whole_digits = snprintf(NULL, 0, "%.0f", floor(fabs(value)));
     int decimals = DBL_DIG - whole_digits;
@@ -55,7 +54,7 @@ char *field_text(const json_t *object, const char *key)
     if (json_is_integer(value))
         return field_format("%" JSON_INTEGER_FORMAT, json_integer_value(value));
     if (json_is_real(value))
-        return real_text(json_real_value(value));
+        return field_number(json_real_value(value));
     if (json_is_boolean(value))
         return field_format("%s", json_is_true(value) ? "yes" : "no");
     return field_format("-");

@@ -8,6 +8,9 @@
 /* As printf(). */
 char *field_format(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
 
+/* No exponent, and no digit beyond those that a double holds. */
+char *field_number(double value) __attribute__((returns_nonnull));
+
 /* A string escaped, a number in plain decimals, a truth as yes or no, and anything else as "-". */
 char *field_text(const json_t *object, const char *key) __attribute__((returns_nonnull));
 

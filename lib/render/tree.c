@@ -40,25 +40,36 @@ struct drawing {
 
 #define NO_NODE SIZE_MAX
 
+/* Which end is u depends on the names, which are random. People get the ends by label. */
+static char *place_inside_link(const json_t *center)
+{
+    bool is_turned =
+        strverscmp(field_string(center, "u_label"), field_string(center, "v_label")) > 0;
+    double from_u = json_number_value(json_object_get(center, "offset"));
+    double from_v = json_number_value(json_object_get(center, "weight")) - from_u;
+    char *first = field_text(center, is_turned ? "v_label" : "u_label");
+    char *second = field_text(center, is_turned ? "u_label" : "v_label");
+    char *offset = field_number(is_turned ? from_v : from_u);
+    char *place = field_format("between %s and %s, %s from %s", first, second, offset, first);
+
+    free(first);
+    free(second);
+    free(offset);
+    return place;
+}
+
 char *center_place(const json_t *reply)
 {
     const json_t *center = json_object_get(reply, "center");
-    char *u = field_text(center, "u_label");
-    char *v = field_text(center, "v_label");
-    char *offset = field_text(center, "offset");
-    char *weight = field_text(center, "weight");
-    char *place;
 
     if (!json_is_object(center))
-        place = field_format("not known yet");
-    else if (!field_is_set(center, "v"))
-        place = field_format("at %s", u);
-    else
-        place = field_format("between %s and %s, %s of %s along the link", u, v, offset, weight);
-    free(u);
-    free(v);
-    free(offset);
-    free(weight);
+        return field_format("not known yet");
+    if (field_is_set(center, "v"))
+        return place_inside_link(center);
+
+    char *label = field_text(center, "u_label");
+    char *place = field_format("at %s", label);
+    free(label);
     return place;
 }
 

@@ -83,7 +83,7 @@ static void both_ends_hang_from_a_center_inside_a_link(void **state)
     (void)state;
     assert_text(rendered(render_tree, path_of_four("c", "d")),
                 "4 nodes, diameter 7\n"
-                "center between a and b, 2.5 of 4 along the link\n\n"
+                "center between a and b, 2.5 from a\n\n"
                 "NODE      WEIGHT  DEPTH\n"
                 "* center       -      0\n"
                 "|- a         2.5    2.5\n"

@@ -1,0 +1,75 @@
+#include "ctl/command.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "ctl/complain.h"
+#include "render/field.h"
+#include "render/table.h"
+
+static const struct command COMMANDS[] = {
+    {"status", "", "show this node's state and counters", run_status, 0, 0, 0},
+    {"center", "", "show the network's absolute center", run_center, 0, 0, 0},
+    {"tree", "[--dot]", "draw the tree, or print it for Graphviz", run_tree, 0, 0, OPTION_DOT},
+    {"routes", "", "list the distance and next hop to every node", run_routes, 0, 0, 0},
+    {"neighbors", "", "list the links, and why any is down", run_neighbors, 0, 0, 0},
+    {"wait", "[--nodes N]", "return once stable (with N nodes)", run_wait, 0, 0, OPTION_NODES},
+    {"watch", "[--count N]", "print a line at each change", run_watch, 0, 0, OPTION_COUNT},
+    {"send", "[--lines] [TEXT...]", "broadcast the text, or standard input", run_send, 0, INT_MAX,
+     OPTION_LINES},
+    {"listen", "[--count N]", "print broadcasts as they arrive", run_listen, 0, 0, OPTION_COUNT},
+    {"link", "NEIGHBOR up|down", "take a link down at both ends, or allow it", run_link, 2, 2, 0},
+    {"reload", "", "read the configuration again", run_plain_order, 0, 0, 0},
+    {"reset", "", "order a network-wide reset", run_plain_order, 0, 0, 0},
+    {"corrupt", "[SEED]", "fill the node's state with garbage, as a test", run_corrupt, 0, 1, 0},
+    {"keygen", "[FILE]", "print a new key, or create a key file", run_keygen, 0, 1, 0},
+};
+
+static bool begins_with(const char *name, const char *word)
+{
+    return strncmp(name, word, strlen(word)) == 0;
+}
+
+_Noreturn static void refuse_word(const char *word, const char *fault, const char *beginning)
+{
+    char names[256] = "";
+    size_t size = 0;
+
+    for (size_t i = 0; i < COUNT_OF(COMMANDS) && size < sizeof names; i++)
+        if (begins_with(COMMANDS[i].name, beginning))
+            size += (size_t)snprintf(names + size, sizeof names - size, " %s", COMMANDS[i].name);
+    fail_usage("%s command \"%s\"; choose from:%s", fault, word, names);
+}
+
+const struct command *command_find(const char *word)
+{
+    const struct command *found = NULL;
+
+    if (strcmp(word, "neighbours") == 0)
+        word = "neighbors";
+    else if (strcmp(word, "centre") == 0)
+        word = "center";
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        if (!begins_with(COMMANDS[i].name, word))
+            continue;
+        if (found)
+            refuse_word(word, "ambiguous", word);
+        found = &COMMANDS[i];
+    }
+    if (!found)
+        refuse_word(word, "unknown", "");
+    return found;
+}
+
+void command_print_list(void)
+{
+    struct table table = {.layout = "ll"};
+
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        table_add(&table, field_format("  %s %s", COMMANDS[i].name, COMMANDS[i].synopsis));
+        table_add_words(&table, COMMANDS[i].purpose, NULL);
+    }
+    table_flush(&table, stdout);
+}

@@ -1,0 +1,105 @@
+/* wait and watch, which both follow the daemon's stream of status replies. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "ctl/client.h"
+#include "ctl/command.h"
+#include "ctl/complain.h"
+#include "render/field.h"
+#include "render/tree.h"
+
+/* Without --timeout, the time that a daemon has to open its socket. */
+#define STARTING_TIME (2 * SECOND)
+
+static int64_t node_count(const json_t *status)
+{
+    return json_integer_value(json_object_get(status, "nodes"));
+}
+
+static bool is_awaited(const struct invocation *invocation, const json_t *status)
+{
+    return field_is_true(status, "stable") &&
+           (invocation->nodes == 0 || node_count(status) == invocation->nodes);
+}
+
+_Noreturn static void fail_waiting(const struct invocation *invocation, const json_t *status)
+{
+    if (field_is_true(status, "stable"))
+        fail("timed out: stable, but the node count is %" PRId64 ", not %" PRId64,
+             node_count(status), invocation->nodes);
+    if (field_is_set(status, "trouble"))
+        fail("timed out: not stable: %s", field_string(status, "trouble"));
+    fail("timed out: not stable");
+}
+
+void run_wait(const struct invocation *invocation)
+{
+    usec_t deadline = invocation->timeout == NEVER ? NEVER : clock_now() + invocation->timeout;
+    struct client client = client_for(invocation);
+
+    client.echo = false;
+    client_connect(&client, deadline == NEVER ? clock_now() + STARTING_TIME : deadline);
+    client_send(&client, request_for("watch"));
+
+    json_t *status = client_answer(&client);
+    while (!is_awaited(invocation, status)) {
+        json_t *next = client_await(&client, deadline);
+
+        if (!next)
+            fail_waiting(invocation, status);
+        json_decref(status);
+        status = next;
+    }
+    if (invocation->json)
+        client_print_reply(&client);
+    json_decref(status);
+    client_close(&client);
+}
+
+static void print_time_of_day(void)
+{
+    struct timespec now;
+    struct tm local = {0};
+
+    clock_gettime(CLOCK_REALTIME, &now);
+    localtime_r(&now.tv_sec, &local);
+    printf("%02d:%02d:%02d.%03ld ", local.tm_hour, local.tm_min, local.tm_sec,
+           now.tv_nsec / 1000000);
+}
+
+static void print_change(const json_t *status)
+{
+    print_time_of_day();
+    if (!field_is_true(status, "stable")) {
+        puts("not stable");
+        return;
+    }
+
+    char *diameter = field_text(status, "diameter");
+    char *place = center_place(status);
+    char *parent = field_text(status, "parent");
+    printf("stable: %" PRId64 " node%s, diameter %s, center %s; parent %s\n", node_count(status),
+           node_count(status) == 1 ? "" : "s", diameter, place,
+           field_is_set(status, "parent") ? parent : "none");
+    free(diameter);
+    free(place);
+    free(parent);
+}
+
+void run_watch(const struct invocation *invocation)
+{
+    struct client client = client_for(invocation);
+
+    client_connect(&client, 0);
+    client_send(&client, request_for("watch"));
+    for (int64_t seen = 0; seen < invocation->count; seen++) {
+        json_t *status = seen == 0 ? client_answer(&client) : client_await(&client, NEVER);
+
+        if (!invocation->json)
+            print_change(status);
+        json_decref(status);
+    }
+    client_close(&client);
+}

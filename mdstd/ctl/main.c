@@ -1,0 +1,14 @@
+/* mdstctl: asks and steers one mdstd through its control socket. */
+#include <stdlib.h>
+
+#include "ctl/command.h"
+#include "ctl/complain.h"
+
+int main(int argc, char **argv)
+{
+    struct invocation invocation = invocation_parse(argc, argv);
+
+    invocation.command->run(&invocation);
+    flush_output();
+    return EXIT_SUCCESS;
+}

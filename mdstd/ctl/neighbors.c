@@ -1,0 +1,111 @@
+/* neighbors: each link, with the reason if it is down. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ctl/client.h"
+#include "ctl/command.h"
+#include "render/field.h"
+#include "render/table.h"
+
+static char *address_text(const json_t *row)
+{
+    char *address = field_text(row, "address");
+
+    if (!field_is_set(row, "resolved") ||
+        strcmp(field_string(row, "resolved"), field_string(row, "address")) == 0)
+        return address;
+
+    char *resolved = field_text(row, "resolved");
+    char *both = field_format("%s (%s)", address, resolved);
+    free(address);
+    free(resolved);
+    return both;
+}
+
+/* Takes over both, and gives one text. */
+static char *join_remarks(char *first, char *second)
+{
+    char *joined = field_format("%s%s%s", first, *first && *second ? "; " : "", second);
+
+    free(first);
+    free(second);
+    return joined;
+}
+
+static char *measurement_text(const json_t *row)
+{
+    if (!field_is_set(row, "measured_weight"))
+        return field_format("auto: not measured yet");
+
+    char *measured = field_text(row, "measured_weight");
+    char *adopted = field_text(row, "own_weight");
+    char *text = field_format("auto: measured %s ms, adopted %s", measured, adopted);
+    free(measured);
+    free(adopted);
+    return text;
+}
+
+static char *remarks_text(const json_t *row)
+{
+    char *remarks =
+        field_is_set(row, "reason") ? field_text(row, "reason") : field_format("%s", "");
+
+    if (field_is_true(row, "auto"))
+        remarks = join_remarks(remarks, measurement_text(row));
+    if (field_is_set(row, "note"))
+        remarks = join_remarks(remarks, field_text(row, "note"));
+    return remarks;
+}
+
+static void print_links(const json_t *rows)
+{
+    struct table table = {.layout = "lllrll"};
+
+    table_add_words(&table, "NEIGHBOR", "ADDRESS", "STATE", "WEIGHT", "TREE", "NOTE", NULL);
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+
+        table_add(&table, field_text(row, "neighbor"));
+        table_add(&table, address_text(row));
+        table_add(&table, field_text(row, "state"));
+        table_add(&table, field_text(row, "weight"));
+        table_add(&table, field_text(row, "in_tree"));
+        table_add(&table, remarks_text(row));
+    }
+    table_flush(&table, stdout);
+}
+
+static void print_unlisted(const json_t *rows)
+{
+    struct table table = {.layout = "lrr"};
+
+    puts("\nAuthentic packets come from addresses that no [neighbor] section has:");
+    table_add_words(&table, "ADDRESS", "PACKETS", "SECONDS AGO", NULL);
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+
+        table_add(&table, field_text(row, "address"));
+        table_add(&table, field_text(row, "packets"));
+        table_add(&table, field_text(row, "age"));
+    }
+    table_flush(&table, stdout);
+}
+
+static void print_neighbors(const json_t *reply)
+{
+    const json_t *links = json_object_get(reply, "neighbors");
+    const json_t *unlisted = json_object_get(reply, "unlisted");
+
+    if (json_array_size(links) > 0)
+        print_links(links);
+    else
+        puts("No neighbors are configured.");
+    if (json_array_size(unlisted) > 0)
+        print_unlisted(unlisted);
+}
+
+void run_neighbors(const struct invocation *invocation)
+{
+    client_report(invocation, print_neighbors);
+}

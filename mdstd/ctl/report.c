@@ -1,0 +1,160 @@
+/* status, center, tree and routes. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "ctl/client.h"
+#include "ctl/command.h"
+#include "ctl/complain.h"
+#include "render/dot.h"
+#include "render/field.h"
+#include "render/roster.h"
+#include "render/table.h"
+#include "render/tree.h"
+
+static long long count_in(const json_t *object, const char *key)
+{
+    return json_integer_value(json_object_get(object, key));
+}
+
+/* Takes over the value. */
+static void add_line(struct table *table, const char *caption, char *value)
+{
+    table_add_words(table, caption, NULL);
+    table_add(table, value);
+}
+
+static char *state_text(const json_t *status)
+{
+    if (field_is_true(status, "stable"))
+        return field_format("stable");
+    if (field_is_set(status, "center"))
+        return field_format("not stable; the result below is the last certified one");
+    return field_format("not stable; no result yet");
+}
+
+static char *parent_text(const json_t *status)
+{
+    if (field_is_set(status, "center") && !field_is_set(status, "parent"))
+        return field_format("none: the tree hangs from this node");
+    return field_text(status, "parent");
+}
+
+static char *uptime_text(long long seconds)
+{
+    long long minutes = seconds / 60;
+    long long hours = minutes / 60;
+
+    if (hours >= 24)
+        return field_format("%lld d %lld h", hours / 24, hours % 24);
+    if (hours > 0)
+        return field_format("%lld h %lld min", hours, minutes % 60);
+    if (minutes > 0)
+        return field_format("%lld min %lld s", minutes, seconds % 60);
+    return field_format("%lld s", seconds);
+}
+
+static void add_counters(struct table *table, const json_t *counters)
+{
+    add_line(table, "sent",
+             field_format("%lld packets, %lld bytes, %lld resent",
+                          count_in(counters, "packets_sent"), count_in(counters, "bytes_sent"),
+                          count_in(counters, "retransmissions")));
+    add_line(table, "received",
+             field_format("%lld packets, %lld rejected", count_in(counters, "packets_received"),
+                          count_in(counters, "packets_rejected")));
+    add_line(table, "faults",
+             field_format("links lost %lld, resets %lld, failed checks %lld",
+                          count_in(counters, "links_lost"), count_in(counters, "resets"),
+                          count_in(counters, "check_failures")));
+}
+
+static void print_status(const json_t *status)
+{
+    struct table table = {.layout = "ll"};
+
+    add_line(&table, "label", field_text(status, "label"));
+    add_line(&table, "name", field_text(status, "name"));
+    add_line(&table, "state", state_text(status));
+    if (field_is_set(status, "trouble"))
+        add_line(&table, "trouble", field_text(status, "trouble"));
+    add_line(&table, "nodes", field_text(status, "nodes"));
+    add_line(&table, "diameter", field_text(status, "diameter"));
+    add_line(&table, "center", center_place(status));
+    add_line(&table, "parent", parent_text(status));
+    add_line(&table, "neighbors",
+             field_format("%lld of %lld up", count_in(status, "neighbors_up"),
+                          count_in(status, "neighbors")));
+    add_line(&table, "routing", field_text(status, "routing"));
+    add_line(&table, "uptime", uptime_text(count_in(status, "uptime")));
+    add_counters(&table, json_object_get(status, "counters"));
+    table_flush(&table, stdout);
+}
+
+static void check_result(const json_t *reply, bool has_result)
+{
+    if (!has_result)
+        fail("no result yet; `mdstctl wait` waits for one");
+    if (!field_is_true(reply, "stable"))
+        complain("not stable; this is the last certified result");
+}
+
+static void print_center(const json_t *reply)
+{
+    struct table table = {.layout = "ll"};
+
+    check_result(reply, field_is_set(reply, "center"));
+    add_line(&table, "center", center_place(reply));
+    add_line(&table, "separation", field_text(json_object_get(reply, "center"), "separation"));
+    add_line(&table, "tree diameter", field_text(reply, "diameter"));
+    add_line(&table, "graph diameter", field_text(reply, "graph_diameter"));
+    add_line(&table, "graph radius", field_text(reply, "graph_radius"));
+    table_flush(&table, stdout);
+}
+
+static void print_tree(const json_t *reply)
+{
+    check_result(reply, field_is_set(reply, "center"));
+    render_tree(stdout, reply);
+}
+
+static void print_tree_dot(const json_t *reply)
+{
+    check_result(reply, field_is_set(reply, "center"));
+    render_tree_dot(stdout, reply);
+}
+
+static void print_routes(const json_t *reply)
+{
+    struct roster roster = roster_create(json_object_get(reply, "routes"));
+    struct table table = {.layout = "lrl"};
+
+    check_result(reply, roster.count > 0);
+    table_add_words(&table, "NODE", "DISTANCE", "VIA", NULL);
+    for (size_t i = 0; i < roster.count; i++) {
+        table_add_words(&table, roster.entries[i].title, NULL);
+        table_add(&table, field_text(roster.entries[i].row, "distance"));
+        table_add(&table, field_text(roster.entries[i].row, "via"));
+    }
+    table_flush(&table, stdout);
+    roster_destroy(&roster);
+}
+
+void run_status(const struct invocation *invocation)
+{
+    client_report(invocation, print_status);
+}
+
+void run_center(const struct invocation *invocation)
+{
+    client_report(invocation, print_center);
+}
+
+void run_tree(const struct invocation *invocation)
+{
+    client_report(invocation, invocation->options & OPTION_DOT ? print_tree_dot : print_tree);
+}
+
+void run_routes(const struct invocation *invocation)
+{
+    client_report(invocation, print_routes);
+}

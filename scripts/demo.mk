@@ -1,0 +1,5 @@
+.PHONY: demo
+demo: ## install what is missing, build, and show a mesh find and repair its tree
+	@$(INSTALL_PACKAGES) build demo
+	@$(MAKE) -sq all || { echo "Building..."; $(MAKE) -s $(SUBMAKE_FLAGS) all; }
+	@MDST_BUILD=$(abspath $(BUILD)) scripts/mesh demo --weight weight conf/example.edges

@@ -1,0 +1,167 @@
+"""The command line."""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+import resource
+import signal
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from . import commands, values
+from .errors import Interrupted, MeshError, raise_on_signals
+from .programs import output_of
+
+AddOptions = Callable[[ArgumentParser], None]
+LONGEST_TIMER_MS = 24 * 3600 * 1000
+
+
+def _place(parser: ArgumentParser) -> None:
+    parser.add_argument("--dir", type=Path, default=os.environ.get("MDST_MESH_DIR") or None,
+                        help="where the mesh keeps its files; one for each mesh "
+                        "(default: $MDST_MESH_DIR, or your own place under /tmp)")
+
+
+def _timeout(parser: ArgumentParser) -> None:
+    parser.add_argument("--timeout", type=values.positive, metavar="SECONDS",
+                        help="fail if not stable by then (default: 60, and 0.5 for each node)")
+
+
+def _waiting(parser: ArgumentParser) -> None:
+    _timeout(parser)
+    parser.add_argument("--no-wait", action="store_true", help="return before the mesh is stable")
+
+
+def _link(parser: ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", help="the node at one end")
+    parser.add_argument("b", metavar="B", help="the node at the other end")
+
+
+def _nodes(parser: ArgumentParser) -> None:
+    parser.add_argument("nodes", metavar="NODE", nargs="+")
+
+
+def _network(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the graph").add_argument
+    add("file", metavar="FILE", help="an edge list, CSV, TSV, GML, GraphML or node-link JSON")
+    add("--weight", metavar="ATTRIBUTE", help="the column or attribute that holds the weights")
+    add("--unweighted", action="store_true", help="give every link the weight 1")
+    add("--largest", action="store_true", help="keep only the largest connected part")
+    add("--format", help="the file's format, if it cannot be told; see mdstlab(1)")
+    add = parser.add_argument_group("the daemons").add_argument
+    add("--routing", choices=["diffusing", "merlin-segall"])
+    add("--name-bits", type=values.whole(1, 64), metavar="N", help="the width of the first names")
+    for timer in commands.TIMERS:
+        add(f"--{timer.replace('_', '-')}", type=values.whole(1, LONGEST_TIMER_MS), metavar="MS",
+            help=f"{timer} of mdstd.conf(5)")
+    add = parser.add_argument_group("the links").add_argument
+    add("--delay", type=values.positive, nargs="?", const=1, default=0, metavar="MS",
+        help="delay each link by MS milliseconds (default: 1) for each unit of its weight")
+    add("--loss", type=values.share, default=0, metavar="SHARE",
+        help="drop this share of the packets, such as 0.2 or 20%%")
+    add("--seed", type=int, metavar="N", help="for the losses")
+
+
+def _build_parser() -> ArgumentParser:
+    parser = ArgumentParser(description="Run a mesh of real mdstd daemons on this machine.",
+                            epilog="COMMAND --help lists a command's options.")
+    parser.add_argument("--version", action="store_true", help="show the version")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def add(word: str, run: Callable[[Namespace], None], purpose: str,
+            *option_sets: AddOptions) -> ArgumentParser:
+        subparser = subparsers.add_parser(word, help=purpose, description=purpose,
+                                          allow_abbrev=False)
+        subparser.set_defaults(run=run, parser=subparser)
+        for add_options in option_sets:
+            add_options(subparser)
+        return subparser
+
+    add("up", commands.up, "start a daemon for each node of a graph, and wait until stable",
+        _place, _waiting, _network).add_argument(
+            "--auto", action="store_true", help="let the daemons measure every link's weight")
+    add("status", commands.status, "show every node's state", _place).add_argument(
+        "--json", action="store_true", help="print JSON")
+    add("ctl", commands.ctl, "run mdstctl at a node; all other arguments go to it",
+        _place).add_argument("node", metavar="NODE")
+    logs = add("logs", commands.logs, "print the logs of some nodes, or of all", _place)
+    logs.add_argument("nodes", metavar="NODE", nargs="*")
+    logs.add_argument("-f", "--follow", action="store_true", help="keep printing new lines")
+    add("draw", commands.draw, "draw the graph with the daemons' tree", _place).add_argument(
+        "-o", "--output", type=Path, default="mesh.svg", metavar="FILE",
+        help="an .svg, .png, .pdf or .dot file (default: mesh.svg)")
+    add("cut", commands.cut, "take a link down", _link, _place, _waiting)
+    add("heal", commands.heal, "bring a link back", _link, _place, _waiting)
+    add("weight", commands.weight, "change a link's weight", _link, _place, _waiting).add_argument(
+        "weight", metavar="WEIGHT", type=values.weight, help="a number, or auto")
+    add("kill", commands.kill, "crash nodes with SIGKILL", _nodes, _place, _waiting).add_argument(
+        "--term", action="store_true", help="use SIGTERM, so that they say goodbye")
+    add("revive", commands.revive, "start dead nodes again", _nodes, _place, _waiting)
+    add("wait", commands.wait, "wait until the whole mesh is stable", _place, _timeout)
+    add("down", commands.down, "stop the mesh and remove its files", _place)
+    add("demo", commands.run_demo, "start a mesh, kill a node, show the repair, and clean up",
+        _network)
+    return parser
+
+
+def _parse(words: list[str]) -> Namespace:
+    parser = _build_parser()
+    if words[:1] == ["ctl"]:
+        end = words.index("--") if "--" in words else len(words)
+        args, rest = parser.parse_known_args(words[:end])
+        # A "--" ends our options. It ends mdstctl's too, unless all its arguments follow.
+        args.rest = rest + words[end if rest else end + 1:]
+        return args
+    # In `--delay FILE`, the file is no scale.
+    words = ["--delay=1" if word == "--delay" and math.isnan(values.number_or_nan(following))
+             else word for word, following in zip(words, [*words[1:], ""])]
+    args, rest = parser.parse_known_args(words)
+    if rest:
+        vars(args).get("parser", parser).error(f"unrecognized arguments: {' '.join(rest)}")
+    if not args.version and "run" not in args:
+        parser.print_help(sys.stderr)
+        parser.exit(2)
+    return args
+
+
+def _prepare_process() -> None:
+    raise_on_signals()
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))  # a descriptor for each node
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def _end_by(signal_number: int) -> int:
+    """So that a calling shell sees the signal, and stops too."""
+    signal.signal(signal_number, signal.SIG_DFL)
+    signal.raise_signal(signal_number)
+    return 128 + signal_number
+
+
+def main(words: list[str]) -> int:
+    program = os.path.basename(sys.argv[0])
+    try:
+        _prepare_process()
+        args = _parse(words)
+        if args.version:
+            print("mdst-mesh", output_of("mdstctl", "--version").split()[-1])
+        else:
+            args.run(args)
+        sys.stdout.flush()
+    except Interrupted as interruption:
+        return _end_by(interruption.signal_number)
+    except BrokenPipeError:
+        return _end_by(signal.SIGPIPE)
+    except MeshError as error:
+        print(f"{program}: {error}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        subject = f"{error.filename}: " if error.filename else ""
+        print(f"{program}: {subject}{error.strerror or error}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,70 @@
+"""A tour: start a mesh, compare it with the solver, kill a node, compare again, clean up."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from itertools import zip_longest
+
+from . import control, faults, lifecycle
+from .errors import MeshError
+from .graph import graph_json
+from .programs import output_of
+from .progress import Progress
+from .report import counted, display_width, print_columns
+from .settling import Part, settle
+from .state import Mesh
+
+COLUMN_GAP = 5
+
+
+def run(mesh: Mesh) -> None:
+    print(f"Starting {counted(len(mesh.nodes), 'daemon')} with {counted(len(mesh.links), 'link')} "
+          "on loopback. Each knows only its neighbors.", flush=True)
+    with Progress() as progress, lifecycle.starting(mesh, progress, lasting=False):
+        _tour(mesh, progress)
+    print("All daemons are stopped, and their files removed.")
+
+
+def _tour(mesh: Mesh, starting: Progress) -> None:
+    part = settle(mesh, None, starting)[0]
+    starting.clear()
+    print(f"Stable after {starting.elapsed_s:.2f} s.\n")
+    _compare(mesh, part)
+    if len(part) == 1:
+        return
+    victim = _nearest_to_center(mesh, part)
+    print(f"Killing {mesh.nodes[victim].label}, the node nearest the center, with SIGKILL.",
+          flush=True)
+    with Progress() as repairing:
+        faults.kill(mesh, [victim])
+        part = settle(mesh, None, repairing)[0]
+    print(f"Noticed and repaired after {repairing.elapsed_s:.2f} s.\n")
+    _compare(mesh, part)
+
+
+def _nearest_to_center(mesh: Mesh, part: Part) -> str:
+    rows = control.ask(mesh.socket_path(next(iter(part))), "tree")["tree"]
+    name = min(rows, key=lambda row: (row["depth"], row["label"]))["name"]
+    return next(node for node, status in part.items() if status["name"] == name)
+
+
+def _compare(mesh: Mesh, part: Part) -> None:
+    node, status = next(iter(part.items()))
+    graph = graph_json(mesh, without=mesh.nodes.keys() - part.keys())
+    solve = ("mdstlab", "solve", "--format=json", "--weight=weight", "-")
+    _print_beside([f"THE DAEMONS (asked at {mesh.nodes[node].label})",
+                   *output_of("mdstctl", "-s", mesh.socket_path(node), "tree").splitlines()],
+                  ["THE SEQUENTIAL SOLVER", *output_of(*solve, given=graph).splitlines()])
+    if json.loads(output_of(*solve, "--json", given=graph))["diameter"] != status["diameter"]:
+        raise MeshError("the daemons and the solver differ on the least diameter")
+    print("\nThe daemons and the solver agree on the least diameter.\n")
+
+
+def _print_beside(left: list[str], right: list[str]) -> None:
+    """One below the other, if the terminal is too narrow."""
+    width = max(map(display_width, left)) + COLUMN_GAP + max(map(display_width, right))
+    if width <= shutil.get_terminal_size(fallback=(200, 0)).columns:
+        print_columns(zip_longest(left, right, fillvalue=""), COLUMN_GAP)
+    else:
+        print(*left, "", *right, sep="\n")

@@ -1,0 +1,70 @@
+"""Changes to a running mesh. Each is made at once; settling.py waits for the repair."""
+
+from __future__ import annotations
+
+import signal
+import time
+
+from . import configs, control, processes
+from .errors import MeshError
+from .state import Link, Mesh
+from .watcher import Watcher
+
+
+def set_cut(mesh: Mesh, link: Link, cut: bool) -> None:
+    link.cut = cut
+    mesh.save()
+    _order_link(mesh, link)
+
+
+def set_weight(mesh: Mesh, link: Link, weight: str) -> None:
+    link.auto = weight == "auto"
+    if not link.auto:
+        link.weight = weight
+        mesh.check_delay(link)
+    mesh.save()
+    configs.write_configs(mesh, (link.a, link.b))
+    pids = processes.find_all(mesh.folder)
+    if processes.RELAY in pids:
+        processes.send_signal(mesh.folder, pids[processes.RELAY], signal.SIGHUP)
+    for node in pids.keys() & {link.a, link.b}:
+        control.ask(mesh.socket_path(node), "reload")
+
+
+def kill(mesh: Mesh, nodes: list[str], gently: bool = False) -> None:
+    pids = processes.running(mesh)
+    for node in nodes:
+        if node not in pids:
+            raise MeshError(f"{node} is not running")
+    processes.stop(mesh.folder, [pids[node] for node in nodes],
+                   signal.SIGTERM if gently else signal.SIGKILL)
+
+
+def revive(mesh: Mesh, nodes: list[str]) -> None:
+    pids = processes.running(mesh)
+    for node in nodes:
+        if node in pids:
+            raise MeshError(f"{node} is running already")
+    for node in nodes:
+        _await_answer(mesh, node, processes.start_daemon(mesh, node))
+        for link in mesh.links:
+            if link.cut and node in (link.a, link.b):
+                _order_link(mesh, link)
+
+
+def _await_answer(mesh: Mesh, node: str, pid: int) -> None:
+    deadline = time.monotonic() + control.PATIENCE_S
+    with Watcher(mesh, {node: pid}) as watcher:
+        while not watcher.statuses:
+            if time.monotonic() > deadline:
+                raise MeshError(f"{node} was started, but does not answer")
+            watcher.update(0.1)
+
+
+def _order_link(mesh: Mesh, link: Link) -> None:
+    """At both ends, so that a cut outlasts a restart of either."""
+    pids = processes.running(mesh)
+    for node, other in (link.a, link.b), (link.b, link.a):
+        if node in pids:
+            control.ask(mesh.socket_path(node), "link", neighbor=other,
+                        state="down" if link.cut else "up")

@@ -1,0 +1,128 @@
+"""Starts and stops a mesh's processes, and no others.
+
+A process is the mesh's if its command line is one that we would give it, which names the mesh's
+folder. So there is no list of process ids that could go stale, or miss one after a crash.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from .errors import MeshError, signals_deferred
+from .programs import find_program
+from .state import Mesh
+
+RELAY = "(relay)"  # in place of a node's slug
+RELAY_LOG = "relay.out"
+RELAY_MODULE = f"{__package__}.relay_process"
+STOP_PATIENCE_S = 60
+
+# A child is ours even in the instant after exec() in which its command line is still empty.
+_children: dict[int, tuple[Path, str]] = {}
+
+
+def start_daemon(mesh: Mesh, node: str) -> int:
+    command = [str(find_program("mdstd")), "-c", str(mesh.config_path(node))]
+    return _spawn(command, os.environ, mesh.log_path(node), node)
+
+
+def start_relay(mesh: Mesh) -> None:
+    """Returns once its sockets are open."""
+    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).resolve().parents[1]),
+                   "PYTHONSAFEPATH": "1"}
+    log = mesh.folder / RELAY_LOG
+    reading, writing = os.pipe()
+    with open(reading) as report:
+        with open(writing, "w"):
+            _spawn([sys.executable, "-B", "-m", RELAY_MODULE, str(mesh.folder)], environment, log,
+                   RELAY, output=writing)
+        if report.readline() != "ready\n":
+            raise MeshError(f"the relay did not start: {last_line(log)}")
+
+
+def last_line(log: Path) -> str:
+    lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
+    return lines[-1] if lines else "its log is empty"
+
+
+def find_all(folder: Path) -> dict[str, int]:
+    """The process id of each live daemon, and of the relay."""
+    pids = (int(entry) for entry in os.listdir("/proc") if entry.isdigit())
+    return {role: pid for pid in pids if (role := _role_of(pid, folder))}
+
+
+def running(mesh: Mesh) -> dict[str, int]:
+    """The process id of each live daemon, in the graph's order."""
+    found = find_all(mesh.folder)
+    return {node: found[node] for node in mesh.nodes if node in found}
+
+
+def send_signal(folder: Path, pid: int, number: signal.Signals) -> None:
+    with suppress(ProcessLookupError):
+        # The descriptor pins the process: the one that is checked is the one that is signalled.
+        descriptor = os.pidfd_open(pid)
+        try:
+            if _role_of(pid, folder):
+                signal.pidfd_send_signal(descriptor, number)
+        finally:
+            os.close(descriptor)
+
+
+def stop(folder: Path, pids: Collection[int], number: signal.Signals = signal.SIGKILL) -> None:
+    """Returns once they have ended, and their ports are free."""
+    for pid in pids:
+        send_signal(folder, pid, number)
+    deadline = time.monotonic() + STOP_PATIENCE_S
+    for pid in pids:
+        while is_alive(pid):
+            if time.monotonic() > deadline:
+                raise MeshError(f"process {pid} did not end within {STOP_PATIENCE_S} s")
+            time.sleep(0.002)
+        if _children.pop(pid, None):
+            os.waitpid(pid, 0)
+
+
+def is_alive(pid: int) -> bool:
+    state = _read_proc(pid, "stat").rpartition(b") ")[2][:1]
+    return state not in (b"", b"Z", b"X")
+
+
+def _spawn(command: list[str], environment: Mapping[str, str], log: Path, role: str,
+           output: int = 2) -> int:
+    streams: list[tuple[object, ...]] = [
+        (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0),
+        (os.POSIX_SPAWN_OPEN, 2, log, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600),
+        (os.POSIX_SPAWN_DUP2, output, 1),
+    ]
+    with signals_deferred():
+        pid = os.posix_spawn(command[0], command, environment, file_actions=streams, setsid=True,
+                             setsigmask=())
+        _children[pid] = log.parent, role
+    return pid
+
+
+def _read_proc(pid: int, name: str) -> bytes:
+    try:
+        with open(f"/proc/{pid}/{name}", "rb", buffering=0) as file:
+            return file.read()
+    except OSError:
+        return b""
+
+
+def _role_of(pid: int, folder: Path) -> str | None:
+    if pid in _children:
+        home, role = _children[pid]
+        return role if home == folder and is_alive(pid) else None
+    words = os.fsdecode(_read_proc(pid, "cmdline")).split("\0")[:-1]
+    if words[1:] == ["-B", "-m", RELAY_MODULE, str(folder)]:
+        return RELAY
+    if len(words) == 3 and os.path.basename(words[0]) == "mdstd" and words[1] == "-c":
+        config = Path(words[2])
+        return config.stem if config.parent == folder else None
+    return None
