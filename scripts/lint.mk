@@ -18,7 +18,7 @@ lint-format:
 lint-python:
 	@$(PYTHON) -m flake8 $(PYTHON_SOURCES)
 	@$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy $(filter-out tests/%,$(PYTHON_SOURCES)) \
-		tests/support
+		tests/support tests/bench
 
 lint-shell:
 	@shellcheck $(call scripts_run_by,sh$$) $(call sources_named,*.sh) $(call sources_named,*.bash)

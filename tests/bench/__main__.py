@@ -1,0 +1,31 @@
+"""mdstd's benchmarks. Each prints Markdown tables; progress goes to standard error."""
+
+import argparse
+import subprocess
+import sys
+
+from mdst_mesh.errors import MeshError
+
+from . import scale, sim
+from .peers import command as peers
+from .table import describe_machine
+
+BENCHMARKS = {"peers": peers, "scale": scale, "sim": sim}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="bench", description=__doc__)
+    commands = parser.add_subparsers(dest="benchmark", required=True)
+    for name, module in BENCHMARKS.items():
+        module.add_arguments(commands.add_parser(name, help=module.__doc__))
+    args = parser.parse_args()
+    print(describe_machine(), end="\n\n", flush=True)
+    try:
+        BENCHMARKS[args.benchmark].run(args)
+    except (MeshError, OSError, ValueError, RuntimeError, subprocess.SubprocessError) as error:
+        sys.exit(f"bench: {error}")
+    except KeyboardInterrupt:
+        sys.exit("bench: interrupted")
+
+
+main()

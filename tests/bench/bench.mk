@@ -1,0 +1,22 @@
+# BENCH holds further options; for example, make bench BENCH='--only mdstd bird --seeds 1'.
+
+RUN_BENCH = MDST_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests:scripts $(PYTHON) -B -m bench
+
+$(BUILD)/tests/bench/bare: $(BUILD)/obj/tests/bench/bare.o
+	@mkdir -p $(@D)
+	$(LINK)
+
+.PHONY: bench bench-scale bench-sim bench-programs
+
+bench-programs:
+	@$(INSTALL_PACKAGES) build bench
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all $(BUILD)/tests/bench/bare
+
+bench: bench-programs ## as root: measure mdstd beside BIRD, babeld, STP and Yggdrasil
+	@$(RUN_BENCH) peers --folder $(BUILD)/bench $(BENCH)
+
+bench-scale: bench-programs ## measure large meshes of real daemons: GRAPH='FILE...'
+	@$(RUN_BENCH) scale $(GRAPH) $(or $(BENCH),$(if $(GRAPH),,--regular 100 1000))
+
+bench-sim: bench-programs ## count rounds, datagrams and bytes in the simulator: GRAPH='FILE...'
+	@$(RUN_BENCH) sim $(or $(GRAPH),$(wildcard conf/*.edges)) $(BENCH)

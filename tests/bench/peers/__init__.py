@@ -1,0 +1,1 @@
+"""mdstd beside other routing and spanning-tree daemons, in private network namespaces."""

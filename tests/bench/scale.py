@@ -1,0 +1,110 @@
+"""Start a large mesh of real daemons with default timers, and see what that costs."""
+
+import argparse
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from mdst_mesh import control, processes
+from mdst_mesh.programs import output_of
+from mdst_mesh.state import Mesh
+from support.programs import BUILD, ROOT
+
+from .table import number, print_table
+from .usage import cpu_seconds, memory_kib
+
+
+@dataclass
+class Run:
+    name: str
+    degrees: Counter[str]
+    seconds: float
+    cpu_seconds: float
+    counters: Counter[str]  # summed over the nodes
+    rss_kib: dict[str, int]
+    private_kib: dict[str, int]  # heap, stack and data: the part that grows with the network
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("graphs", type=Path, nargs="*", metavar="GRAPH")
+    parser.add_argument("--regular", type=int, nargs="+", default=[], metavar="NODES",
+                        help="also random graphs of these sizes, with four neighbours a node")
+
+
+def run(args: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory(prefix="mdst-bench-") as scratch:
+        graphs = [*args.graphs, *(_generate(size, Path(scratch)) for size in args.regular)]
+        runs = [_measure(graph, Path(scratch)) for graph in graphs]
+    print_table(("Network", "Nodes", "Links", "Converged in", "False deaths", "Resets",
+                 "Datagrams", "CPU", "Bare CPU", "Times bare"), map(_time_row, runs))
+    print_table(("Network", "Nodes", "Most neighbours", "Median resident", "Median private",
+                 "Largest private", "Median private per node and neighbour"),
+                map(_memory_row, runs))
+
+
+def _generate(size: int, folder: Path) -> Path:
+    graph = folder / f"regular-{size}.edges"
+    graph.write_text(output_of("mdstlab", "generate", "regular", str(size), "--degree", "4",
+                               "--seed", "1", "--max-weight", "100"))
+    return graph
+
+
+@contextmanager
+def _mesh_up(graph: Path, folder: Path) -> Iterator[Mesh]:
+    def mesh(*words: str | Path) -> None:
+        subprocess.run([sys.executable, ROOT / "scripts/mesh", *words, "--dir", folder],
+                       check=True, stdout=subprocess.DEVNULL)
+
+    mesh("up", graph)
+    try:
+        yield Mesh.load(folder)
+    finally:
+        mesh("down")
+
+
+def _measure(graph: Path, folder: Path) -> Run:
+    """The time is all of `scripts/mesh up`, from reading the graph to checking every link."""
+    start = time.monotonic()
+    with _mesh_up(graph, folder) as mesh:
+        seconds = time.monotonic() - start
+        pids = processes.running(mesh)
+        cpu = 0.0
+        counters: Counter[str] = Counter()
+        for node, pid in pids.items():
+            cpu += cpu_seconds(pid)
+            counters.update(control.ask(mesh.socket_path(node), "status")["counters"])
+        return Run(graph.stem, Counter(end for link in mesh.links for end in (link.a, link.b)),
+                   seconds, cpu, counters,
+                   {node: memory_kib(pid, "Rss") for node, pid in pids.items()},
+                   {node: memory_kib(pid, "Anonymous") for node, pid in pids.items()})
+
+
+def _bare_cpu_seconds(run: Run) -> float:
+    datagrams = run.counters["packets_sent"]
+    arguments = (len(run.degrees), datagrams, run.counters["bytes_sent"] // datagrams)
+    printed = subprocess.check_output([BUILD / "tests/bench/bare", *map(str, arguments)])
+    return sum(map(int, printed.split())) / 1e9
+
+
+def _time_row(run: Run) -> tuple[str, ...]:
+    bare = _bare_cpu_seconds(run)
+    return (run.name, number(len(run.degrees)), number(run.degrees.total() / 2),
+            number(run.seconds, "s"),
+            *(number(run.counters[name]) for name in ("links_lost", "resets", "packets_sent")),
+            number(run.cpu_seconds, "s"), number(bare, "s"), number(run.cpu_seconds / bare))
+
+
+def _memory_row(run: Run) -> tuple[str, ...]:
+    nodes = len(run.degrees)
+    per_cell = (1024 * run.private_kib[node] / (nodes * n) for node, n in run.degrees.items())
+    return (run.name, number(nodes), number(max(run.degrees.values())),
+            number(statistics.median(run.rss_kib.values()), "KiB"),
+            number(statistics.median(run.private_kib.values()), "KiB"),
+            number(max(run.private_kib.values()), "KiB"), number(statistics.median(per_cell), "B"))
