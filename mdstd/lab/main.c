@@ -15,6 +15,9 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"solve", solve_main, "find a minimum diameter spanning tree of a graph"},
+    {"draw", draw_main, "draw a graph with its tree and center"},
+    {"configs", configs_main, "write the configurations and keys of a mesh"},
+    {"generate", generate_main, "print a ring, grid, full or random graph"},
     {"convert", convert_main, "print any graph file as plain node-link JSON"},
 };
 

@@ -6,6 +6,10 @@
 
 #include "lab/input/dialect.h"
 
+enum {
+    MAX_TITLE_ROWS = 20 /* above a header */
+};
+
 /* Its cells are trimmed and unquoted. It has at least one, and the last is not empty. */
 struct row {
     size_t line;

@@ -115,7 +115,9 @@ bool draft_describe_link(struct draft *draft, const char *name, const char *valu
 
     struct attribute *attribute = attribute_named(draft, name);
     if (attribute == NULL) {
-        json_object_set_new(draft->other_attributes, name, json_null());
+        if (json_object_get(draft->other_attributes, name) == NULL &&
+            !word_is_among(name, "id key") && word_is_numeric(value))
+            json_object_set_new(draft->other_attributes, name, json_null());
         return true;
     }
     if (attribute->count == draft->link_count)

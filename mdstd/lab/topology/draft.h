@@ -41,7 +41,7 @@ struct draft {
     size_t link_count;
     struct attribute attributes[MAX_ATTRIBUTES];
     size_t attribute_count;
-    json_t *other_attributes; /* the names alone */
+    json_t *other_attributes; /* the names of those with numbers */
 };
 
 void draft_init(struct draft *draft, const char *path, const char *wanted);

@@ -11,7 +11,6 @@
     "target dst dest destination to nodeb node2 hostb host2 targetid targetnode tonode"
 
 enum {
-    MAX_TITLE_ROWS = 20,
     WEIGHT_COLUMN = 2, /* where there is no header */
 };
 

@@ -147,8 +147,8 @@ static bool do_without_weights(const struct draft *draft)
     bool has_any = names.text[0] != '\0';
 
     if (draft->wanted != NULL)
-        return complain("%s: no edge has \"%s\"; the edges have %s", draft->path, draft->wanted,
-                        has_any ? names.text : "no attributes");
+        return complain("%s: no edge has \"%s\"; numeric attributes: %s", draft->path,
+                        draft->wanted, has_any ? names.text : "none");
     note("%s: %s, so every edge has weight 1%s%s", draft->path,
          draft->attribute_count > 1 ? "several attributes could be the weight" : "no weights",
          has_any ? "; --weight can pick from: " : "", names.text);

@@ -1,0 +1,156 @@
+#include "lab/draw/picture_dot.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "graph/weight.h"
+#include "text/display.h"
+#include "text/utf8.h"
+
+/* They differ in lightness too, for readers who cannot tell hues apart. */
+#define INK "#1f2933"
+#define SPARE_COLOR "#8fb4d9"
+#define PATH_COLOR "#f08c00"
+#define CENTER_COLOR "#d6001c"
+#define DOWN_COLOR "#b8b8b8"
+
+enum {
+    MAX_SHOWN_LABEL = 40,   /* bytes */
+    MAX_WEIGHED_LINKS = 40, /* beyond it, the weights would hide the graph */
+    MAX_SMALL_GRAPH = 100,  /* nodes; beyond it, the marks shrink, and labels go where they fit */
+    MAX_CAPTIONED_TREES = 4,
+};
+
+static char *shown_label(const struct site *site)
+{
+    return display_escape(site->label,
+                          utf8_valid_size(site->label, strnlen(site->label, MAX_SHOWN_LABEL)));
+}
+
+static void write_label(FILE *out, const struct site *site)
+{
+    char *label = shown_label(site);
+
+    for (const char *at = label; *at != '\0'; at++)
+        fprintf(out, "%s%c%s", *at == '"' || *at == '\\' ? "\\" : "", *at,
+                *at == '&' ? "amp;" : "");
+    free(label);
+}
+
+static void describe_tree(FILE *out, const struct picture *picture, struct pictured_tree tree)
+{
+    const struct site *sites = picture->topology->sites;
+
+    fprintf(out, "%zu node%s, diameter %s, center %s ", tree.size, tree.size > 1 ? "s" : "",
+            length_format(tree.diameter).text, tree.v != NO_VERTEX ? "between" : "at");
+    write_label(out, &sites[tree.u]);
+    if (tree.v != NO_VERTEX) {
+        fputs(" and ", out);
+        write_label(out, &sites[tree.v]);
+    }
+    fputs(tree.is_stable ? "\\n" : " (not stable)\\n", out);
+}
+
+static bool has_faults(const struct topology *topology)
+{
+    for (size_t i = 0; i < topology->graph->edge_count; i++)
+        if (!topology_link_works(topology, i))
+            return true;
+    return false;
+}
+
+static void write_caption(FILE *out, const struct picture *picture)
+{
+    fputs("    label=\"\\n", out);
+    for (size_t i = 0; i < picture->tree_count && i < MAX_CAPTIONED_TREES; i++)
+        describe_tree(out, picture, picture->trees[i]);
+    if (picture->tree_count > MAX_CAPTIONED_TREES)
+        fprintf(out, "and %zu more\\n", picture->tree_count - MAX_CAPTIONED_TREES);
+    fprintf(out, "bold: the tree    orange: its longest path    red: its center%s\";\n",
+            has_faults(picture->topology) ? "    grey: down" : "");
+}
+
+static void write_defaults(FILE *out, size_t count)
+{
+    bool is_small = count <= MAX_SMALL_GRAPH;
+
+    fprintf(out,
+            "    layout=nop2; splines=line; outputorder=edgesfirst; pad=0.2; forcelabels=%s;\n"
+            "    fontname=Helvetica; fontsize=%.0f; fontcolor=\"" INK "\";\n",
+            is_small ? "true" : "false", 10 + sqrt((double)count) * 0.8);
+    fprintf(out,
+            "    node [shape=circle, style=filled, fixedsize=true, width=%s, label=\"\",\n"
+            "          color=\"" INK "\", fillcolor=white, fontname=Helvetica, fontsize=%d];\n"
+            "    edge [color=\"" SPARE_COLOR "\", fontname=Helvetica, fontsize=9, "
+            "fontcolor=\"#52606d\"];\n",
+            is_small ? "0.16" : "0.09", is_small ? 12 : 9);
+}
+
+/* Nodes are named by their slugs, which a browser shows when the pointer rests on one. */
+static void write_node(FILE *out, const struct site *site, struct position position)
+{
+    fprintf(out, "    \"%s\" [pos=\"%.1f,%.1f\", xlabel=\"", site->slug, position.x, position.y);
+    write_label(out, site);
+    fprintf(out, "\"%s];\n",
+            site->is_down ? ", class=down, color=\"" DOWN_COLOR "\", fillcolor=\"" DOWN_COLOR
+                            "\", fontcolor=\"#909090\""
+                          : "");
+}
+
+static const char *link_style(const struct picture *picture, size_t index)
+{
+    static const char *const styles[] = {
+        [ROLE_SPARE] = "class=spare",
+        [ROLE_TREE] = "class=tree, penwidth=2.8, color=\"" INK "\"",
+        [ROLE_LONGEST_PATH] = "class=longest, penwidth=4.5, color=\"" PATH_COLOR "\"",
+    };
+
+    if (!topology_link_works(picture->topology, index))
+        return "class=down, style=dashed, color=\"" DOWN_COLOR "\", fontcolor=\"" DOWN_COLOR "\"";
+    return styles[picture->roles[index]];
+}
+
+static void write_link(FILE *out, const struct picture *picture, size_t index)
+{
+    const struct topology *topology = picture->topology;
+    struct edge edge = topology->graph->edges[index];
+    bool has_weight = topology->is_weighted || picture->weights[index] != edge.weight;
+
+    fprintf(out, "    \"%s\" -- \"%s\" [%s", topology->sites[edge.u].slug,
+            topology->sites[edge.v].slug, link_style(picture, index));
+    if (has_weight && topology->graph->edge_count <= MAX_WEIGHED_LINKS)
+        fprintf(out, ", xlabel=\" %s \"", length_format(picture->weights[index]).text);
+    fputs("];\n", out);
+}
+
+/* No slug has a space, so these names are free. */
+static void write_center(FILE *out, const struct picture *picture, size_t index,
+                         const struct position *positions)
+{
+    struct pictured_tree tree = picture->trees[index];
+    struct position from = positions[tree.u];
+    struct position to = tree.v != NO_VERTEX ? positions[tree.v] : from;
+
+    fprintf(out,
+            "    \"center %zu\" [pos=\"%.1f,%.1f\", class=center, shape=diamond, width=0.26, "
+            "height=0.26, color=white, fillcolor=\"" CENTER_COLOR "\"];\n",
+            index + 1, from.x + (to.x - from.x) * tree.share,
+            from.y + (to.y - from.y) * tree.share);
+}
+
+void picture_write_dot(FILE *out, const struct picture *picture, const struct position *positions)
+{
+    const struct graph *graph = picture->topology->graph;
+
+    fputs("graph mdst {\n", out);
+    write_defaults(out, graph->vertex_count);
+    write_caption(out, picture);
+    for (size_t v = 0; v < graph->vertex_count; v++)
+        write_node(out, &picture->topology->sites[v], positions[v]);
+    for (size_t i = 0; i < graph->edge_count; i++)
+        write_link(out, picture, i);
+    for (size_t i = 0; i < picture->tree_count; i++)
+        write_center(out, picture, i, positions);
+    fputs("}\n", out);
+}
