@@ -6,11 +6,11 @@ import sys
 
 from mdst_mesh.errors import MeshError
 
-from . import scale, sim
+from . import broadcast, scale, sim
 from .peers import command as peers
 from .table import describe_machine
 
-BENCHMARKS = {"peers": peers, "scale": scale, "sim": sim}
+BENCHMARKS = {"broadcast": broadcast, "peers": peers, "scale": scale, "sim": sim}
 
 
 def main() -> None:

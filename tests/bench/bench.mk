@@ -6,7 +6,7 @@ $(BUILD)/tests/bench/bare: $(BUILD)/obj/tests/bench/bare.o
 	@mkdir -p $(@D)
 	$(LINK)
 
-.PHONY: bench bench-scale bench-sim bench-programs
+.PHONY: bench bench-broadcast bench-scale bench-sim bench-programs
 
 bench-programs:
 	@$(INSTALL_PACKAGES) build bench
@@ -14,6 +14,10 @@ bench-programs:
 
 bench: bench-programs ## as root: measure mdstd beside BIRD, babeld, STP and Yggdrasil
 	@$(RUN_BENCH) peers --folder $(BUILD)/bench $(BENCH)
+	@$(RUN_BENCH) broadcast $(or $(GRAPH),conf/example.edges)
+
+bench-broadcast: bench-programs ## measure broadcast delay against the tree's diameter: GRAPH=FILE
+	@$(RUN_BENCH) broadcast $(or $(GRAPH),conf/example.edges) $(BENCH)
 
 bench-scale: bench-programs ## measure large meshes of real daemons: GRAPH='FILE...'
 	@$(RUN_BENCH) scale $(GRAPH) $(or $(BENCH),$(if $(GRAPH),,--regular 100 1000))
