@@ -3,3 +3,7 @@ demo: ## install what is missing, build, and show a mesh find and repair its tre
 	@$(INSTALL_PACKAGES) build demo
 	@$(MAKE) -sq all || { echo "Building..."; $(MAKE) -s $(SUBMAKE_FLAGS) all; }
 	@MDST_BUILD=$(abspath $(BUILD)) scripts/mesh demo --weight weight conf/example.edges
+
+.PHONY: picture
+picture: all ## draw the README's picture again
+	$(BUILD)/mdstlab draw conf/example.gml -o docs/example.svg

@@ -8,10 +8,8 @@
 
 #define CENTER_STYLE ", color=red, penwidth=3"
 
-/* In a label, Graphviz reads backslash sequences and HTML entities. */
-static void print_label(FILE *out, const char *text)
+void render_dot_text(FILE *out, const char *text)
 {
-    fputs("label=\"", out);
     for (; *text; text++) {
         if (*text == '&')
             fputs("&amp;", out);
@@ -20,6 +18,12 @@ static void print_label(FILE *out, const char *text)
         else
             fputc(*text, out);
     }
+}
+
+static void print_label(FILE *out, const char *text)
+{
+    fputs("label=\"", out);
+    render_dot_text(out, text);
     fputc('"', out);
 }
 

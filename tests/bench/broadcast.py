@@ -80,10 +80,11 @@ def _report(title: str, trees: Reply, delays_ms: list[list[float]], least_ms: fl
         return caption, number(ratio * least_ms, "ms"), f"{ratio:.3f}", target
 
     least = trees["minimum_diameter"]["diameter"]
-    worst = max(map(statistics.median, delays_ms)) / least_ms
+    worst = max(statistics.median(delays) for delays in delays_ms) / least_ms
+    slowest = max(max(delays) for delays in delays_ms) / least_ms
     print_table((title, "Delay", "Ratio", f"At most {TARGET_RATIO}"), [
         row("Measured: the worst sender's median", worst, verdict(worst, TARGET_RATIO)),
-        row("Measured: the slowest single message", max(map(max, delays_ms)) / least_ms),
+        row("Measured: the slowest single message", slowest),
         *(row(f"Diameter: {caption}", trees[key]["diameter"] / least)
           for key, caption in TREES.items()),
     ])
