@@ -29,8 +29,7 @@ void config_write_value(FILE *out, const char *text)
     (void)fputs(quote, out);
 }
 
-/* Leaves out a setting that has no value. */
-static void write_setting(FILE *out, const char *key, const char *value)
+void config_write_setting(FILE *out, const char *key, const char *value)
 {
     if (value == NULL || *value == '\0')
         return;
@@ -42,15 +41,15 @@ static void write_setting(FILE *out, const char *key, const char *value)
 static void write_node(FILE *out, const struct config *config)
 {
     (void)fputs("[node]\n", out);
-    write_setting(out, "label", config->node.label);
-    write_setting(out, "listen", endpoint_format(&config->listen).text);
-    write_setting(out, "control", config->control);
-    write_setting(out, "control_group", config->control_group);
+    config_write_setting(out, "label", config->node.label);
+    config_write_setting(out, "listen", endpoint_format(&config->listen).text);
+    config_write_setting(out, "control", config->control);
+    config_write_setting(out, "control_group", config->control_group);
     if (config->key_file != NO_KEY_FILE)
-        write_setting(out, "key_file", config->key_files[config->key_file].path);
+        config_write_setting(out, "key_file", config->key_files[config->key_file].path);
     (void)fprintf(out, "name_bits = %u\n", config->node.name_bits);
-    write_setting(out, "routing", routing_name(config->node.routing));
-    write_setting(out, "allow_faults", config->allow_faults ? "yes" : "no");
+    config_write_setting(out, "routing", routing_name(config->node.routing));
+    config_write_setting(out, "allow_faults", config->allow_faults ? "yes" : "no");
 }
 
 static void write_timers(FILE *out, const struct node_settings *node)
@@ -69,13 +68,14 @@ static void write_neighbor(FILE *out, const struct config *config,
     if (neighbor->has_source)
         ip_format(&neighbor->source, source);
     (void)fprintf(out, "\n[neighbor %s]\n", neighbor->name);
-    write_setting(out, "address", endpoint_format(&neighbor->address).text);
-    write_setting(out, "weight",
-                  neighbor->weight == AUTO_WEIGHT ? "auto" : length_format(neighbor->weight).text);
+    config_write_setting(out, "address", endpoint_format(&neighbor->address).text);
+    config_write_setting(out, "weight",
+                         neighbor->weight == AUTO_WEIGHT ? "auto"
+                                                         : length_format(neighbor->weight).text);
     if (neighbor->key_file != config->key_file)
-        write_setting(out, "key_file", config->key_files[neighbor->key_file].path);
-    write_setting(out, "interface", neighbor->interface);
-    write_setting(out, "source", source);
+        config_write_setting(out, "key_file", config->key_files[neighbor->key_file].path);
+    config_write_setting(out, "interface", neighbor->interface);
+    config_write_setting(out, "source", source);
 }
 
 void config_write(FILE *out, const struct config *config)
@@ -86,6 +86,6 @@ void config_write(FILE *out, const struct config *config)
         write_neighbor(out, config, &config->neighbors[i]);
     if (config->has_metrics) {
         (void)fputs("\n[metrics]\n", out);
-        write_setting(out, "listen", endpoint_format(&config->metrics).text);
+        config_write_setting(out, "listen", endpoint_format(&config->metrics).text);
     }
 }

@@ -1,0 +1,109 @@
+#include "daemon/turn.h"
+
+#include <stdlib.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "daemon/chronicle.h"
+#include "daemon/clock.h"
+#include "daemon/control.h"
+#include "daemon/traffic.h"
+
+/*
+ * libevent's timers are either 4 ms coarse or cost a system call in every pass. The node's deadline
+ * moves with nearly every datagram, so it has a timer of its own that is only ever brought forward:
+ * to wake early once is cheaper than to set the timer each time.
+ */
+struct turn {
+    struct daemon *daemon;
+    int timer;
+    struct event *expired;
+    usec_t armed_for;
+    bool is_requested;
+};
+
+static void arm(struct turn *turn, usec_t deadline)
+{
+    struct itimerspec when = {0};
+
+    if (deadline != NEVER) {
+        when.it_value.tv_sec = (time_t)(deadline / SECOND);
+        when.it_value.tv_nsec = (long)(deadline % SECOND * 1000 + 1); /* zero would disarm it */
+    }
+    timerfd_settime(turn->timer, TFD_TIMER_ABSTIME, &when, NULL);
+    turn->armed_for = deadline;
+}
+
+static void take_turn(struct turn *turn)
+{
+    struct daemon *daemon = turn->daemon;
+
+    turn->is_requested = false;
+
+    usec_t now = traffic_receive(daemon->traffic);
+
+    do
+        traffic_send(daemon->traffic, now);
+    while (control_offer_messages(daemon->control));
+    control_after_turn(daemon->control);
+    chronicle_after_turn(daemon->chronicle);
+}
+
+static usec_t next_turn(const struct turn *turn)
+{
+    return turn->is_requested ? 0 : node_deadline(turn->daemon->node);
+}
+
+void turn_run(struct turn *turn)
+{
+    take_turn(turn);
+
+    usec_t deadline = next_turn(turn);
+
+    if (deadline < turn->armed_for)
+        arm(turn, deadline);
+}
+
+/* Through the timer, so that the loop looks at everything else between two turns. */
+void turn_request(struct turn *turn)
+{
+    turn->is_requested = true;
+    if (turn->armed_for > 0)
+        arm(turn, 0);
+}
+
+static void on_expired(evutil_socket_t fd, short what, void *context)
+{
+    struct turn *turn = context;
+
+    (void)fd, (void)what;
+    if (next_turn(turn) <= clock_now())
+        take_turn(turn);
+    arm(turn, next_turn(turn)); /* which also clears the expiry */
+}
+
+struct turn *turn_create(struct daemon *daemon)
+{
+    int timer = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
+
+    if (timer < 0)
+        return NULL;
+
+    struct turn *turn = memory_new(1, sizeof *turn);
+
+    *turn = (struct turn){
+        .daemon = daemon,
+        .timer = timer,
+        .expired = event_new(daemon->base, timer, EV_READ | EV_PERSIST, on_expired, turn),
+        .armed_for = NEVER};
+    event_add(turn->expired, NULL);
+    return turn;
+}
+
+void turn_destroy(struct turn *turn)
+{
+    event_free(turn->expired);
+    close(turn->timer);
+    free(turn);
+}
