@@ -103,7 +103,8 @@ void node_configure(struct node *node, const struct node_settings *settings);
 port_t node_add_port(struct node *node, const struct port_settings *settings);
 /* A new weight or keyring keeps the session. */
 void node_configure_port(struct node *node, port_t port, const struct port_settings *settings);
-/* Frees the port, and gives a goodbye for the driver to send. */
+/* Frees the port, and gives a goodbye for the driver to send; its size is 0 if the link was down.
+ */
 void node_remove_port(struct node *node, port_t port, struct datagram *goodbye);
 
 /* Takes any bytes of any size. */

@@ -2,6 +2,7 @@
 #ifndef MDST_PROTOCOL_VIEW_H
 #define MDST_PROTOCOL_VIEW_H
 
+#include "link/wire.h" /* for WIRE_VERSION */
 #include "protocol/node.h"
 
 /* The point `offset2` / 2 from u along its link to v. At a node, v is NO_NAME and the rest 0. */
@@ -64,10 +65,6 @@ struct port_view {
     length_t own_weight;      /* this end's offer: configured, or adopted from the measurement */
     length_t peer_weight;     /* the other end's, or 0 if it has made none */
     length_t measured_weight; /* the filtered one-way delay, or 0 before the first round trip */
-};
-
-enum {
-    WIRE_VERSION = 1
 };
 
 name_t node_name(const struct node *node);

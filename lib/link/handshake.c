@@ -1,0 +1,186 @@
+/*
+ * Opening a session. A down end sends hellos with a random candidate, and a hello is answered
+ * without disturbing anything. Only the echo of an end's own unused candidate opens a session
+ * there, so a replay cannot. Greetings that open nothing still show why the link is down.
+ */
+#include "link/parts.h"
+
+enum {
+    FIRST_PAUSE_SHIFT = 3,  /* the first repeat comes after hello / 8 */
+    ANSWERS_PER_HELLO = 64, /* bounds what replayed hellos can make this end send */
+    PATIENCE = 4,           /* fruitless greetings before a fault is named */
+};
+
+static uint64_t own_candidate(struct link *link, const struct link_context *context)
+{
+    while (link->handshake.candidate == 0)
+        link->handshake.candidate = entropy_draw(&context->entropy);
+    return link->handshake.candidate;
+}
+
+static void open_session(struct link *link, const struct link_context *context,
+                         const struct greeting *echo)
+{
+    struct handshake *handshake = &link->handshake;
+    bool crossed = handshake->answered == echo->candidate;
+
+    session_start(&link->session, context, handshake->candidate, echo->candidate);
+    handshake->candidate = handshake->to_answer = handshake->answered = 0;
+    handshake->greeted_at = context->now;
+    link->phase = echo->kind == GREETING_CONFIRM ? PHASE_UP : PHASE_OPENING;
+    /* When both ends have answered, both are opening, and a short segment confirms it. */
+    handshake->greetings = crossed ? 1 : 0;
+    link->session.reply_due = link->phase == PHASE_UP || (crossed && session_leads(&link->session));
+}
+
+static void diagnose(struct link *link, const struct link_context *context,
+                     const struct greeting *greeting)
+{
+    struct handshake *handshake = &link->handshake;
+
+    if (link->finding == LINK_SEND_FAILED)
+        return;
+    if (handshake->fruitless < PATIENCE)
+        handshake->fruitless++;
+    if (handshake->fruitless >= PATIENCE)
+        link_note_finding(link, context, greeting->hears_you ? LINK_DROPS_LARGE : LINK_ONE_WAY);
+    else if (link->finding == LINK_ONE_WAY || link->finding == LINK_DROPS_LARGE)
+        link_note_finding(link, context, link->finding);
+    else
+        link_note_finding(link, context, LINK_CONNECTING);
+}
+
+/* LINK_UP if nothing in the greeting forbids a session. */
+static enum link_state find_obstacle(const struct link_context *context,
+                                     const struct greeting *greeting)
+{
+    if (greeting->kind == GREETING_HELLO && context->disown(context->owner, greeting->candidate))
+        return LINK_LOOPED;
+    if (greeting->taken_down)
+        return LINK_TAKEN_DOWN_THERE;
+    return greeting->routing == context->routing ? LINK_UP : LINK_OTHER_ROUTING;
+}
+
+/* The other end repeats a greeting of the present session, so it has missed our reply. */
+static enum receipt take_repeat(struct link *link, const struct greeting *greeting)
+{
+    if (greeting->kind != GREETING_CONFIRM || greeting->echo != link->session.own_id)
+        return RECEIPT_GREETING;
+    if (link->phase == PHASE_UP && link->session.peer_counter > 0)
+        return RECEIPT_STALE;
+    link->phase = PHASE_UP;
+    link->session.reply_due = true;
+    return RECEIPT_GREETING;
+}
+
+enum receipt handshake_receive(struct link *link, const struct link_context *context,
+                               const struct greeting *greeting)
+{
+    struct handshake *handshake = &link->handshake;
+    enum link_state obstacle = find_obstacle(context, greeting);
+
+    if (obstacle != LINK_UP) {
+        link_note_finding(link, context, obstacle);
+        return RECEIPT_GREETING;
+    }
+    if (timer_expired(handshake->heard_at, context->dead, context->now))
+        handshake->fruitless = 0;
+    handshake->heard_at = context->now;
+    if (link->phase != PHASE_UP)
+        diagnose(link, context, greeting);
+    if (!link->enabled || !link->carrier || greeting->kind == GREETING_NOTICE)
+        return RECEIPT_GREETING;
+    if (link->phase != PHASE_DOWN && greeting->candidate == link->session.peer_id)
+        return take_repeat(link, greeting);
+    if (greeting->kind == GREETING_HELLO) {
+        handshake->to_answer = greeting->candidate;
+        return RECEIPT_GREETING;
+    }
+    if (greeting->echo == 0 || greeting->echo != handshake->candidate)
+        return RECEIPT_STALE;
+    open_session(link, context, greeting);
+    return RECEIPT_ACCEPTED;
+}
+
+static usec_t answer_time(const struct handshake *handshake, const struct link_context *context)
+{
+    if (handshake->to_answer == 0)
+        return NEVER;
+    if (handshake->answered == 0)
+        return context->now;
+    return timer_end(handshake->answered_at, context->hello / ANSWERS_PER_HELLO, context->now);
+}
+
+static usec_t repeat_time(const struct link *link, const struct link_context *context)
+{
+    unsigned sent = link->handshake.greetings;
+
+    if (link->phase == PHASE_UP)
+        return NEVER;
+    if (sent == 0 || link->handshake.notice_due)
+        return context->now;
+
+    unsigned shift = sent > FIRST_PAUSE_SHIFT ? 0 : FIRST_PAUSE_SHIFT + 1 - sent;
+
+    return timer_end(link->handshake.greeted_at, context->hello >> shift, context->now);
+}
+
+static void write_answer(struct link *link, const struct link_context *context,
+                         struct greeting *greeting)
+{
+    struct handshake *handshake = &link->handshake;
+
+    greeting->kind = GREETING_ANSWER;
+    greeting->candidate = own_candidate(link, context);
+    greeting->echo = handshake->answered = handshake->to_answer;
+    handshake->answered_at = context->now;
+    handshake->to_answer = 0;
+}
+
+static void write_repeat(struct link *link, const struct link_context *context,
+                         struct greeting *greeting)
+{
+    struct handshake *handshake = &link->handshake;
+
+    handshake->greeted_at = context->now;
+    if (handshake->greetings < UINT8_MAX)
+        handshake->greetings++;
+    if (link->phase == PHASE_OPENING) {
+        greeting->kind = GREETING_CONFIRM;
+        greeting->candidate = link->session.own_id;
+        greeting->echo = link->session.peer_id;
+        /* If it is the size that stops these, a small one lets the other end see that. */
+        handshake->notice_due = handshake->greetings > 2;
+    } else if (link->enabled) {
+        greeting->kind = GREETING_HELLO;
+        greeting->candidate = own_candidate(link, context);
+    }
+}
+
+bool handshake_next(struct link *link, const struct link_context *context,
+                    struct greeting *greeting)
+{
+    struct handshake *handshake = &link->handshake;
+
+    if (handshake_deadline(link, context) > context->now)
+        return false;
+    *greeting = (struct greeting){
+        .kind = GREETING_NOTICE,
+        .hears_you = handshake->fruitless > 0 &&
+                     !timer_expired(handshake->heard_at, context->dead, context->now),
+        .taken_down = !link->enabled,
+        .routing = context->routing,
+    };
+    if (answer_time(handshake, context) <= context->now)
+        write_answer(link, context, greeting);
+    else if (handshake->notice_due)
+        handshake->notice_due = false;
+    else
+        write_repeat(link, context, greeting);
+    return true;
+}
+
+usec_t handshake_deadline(const struct link *link, const struct link_context *context)
+{
+    return usec_min(answer_time(&link->handshake, context), repeat_time(link, context));
+}

@@ -1,0 +1,241 @@
+#include "link/parts.h"
+
+#include <string.h>
+
+void link_init(struct link *link, const struct keyring *keyring)
+{
+    *link = (struct link){
+        .keyring = *keyring,
+        .enabled = true,
+        .carrier = true,
+        .finding = LINK_SILENT,
+    };
+}
+
+static bool has_session(const struct link *link)
+{
+    return link->phase == PHASE_OPENING || link->phase == PHASE_UP;
+}
+
+enum link_state link_state(const struct link *link)
+{
+    if (link->phase == PHASE_UP)
+        return LINK_UP;
+    if (!link->enabled)
+        return LINK_TAKEN_DOWN;
+    if (!link->carrier)
+        return LINK_NO_CARRIER;
+    if (link->finding == LINK_UP || (unsigned)link->finding >= LINK_STATE_COUNT)
+        return LINK_CONNECTING;
+    return link->finding;
+}
+
+void link_note_finding(struct link *link, const struct link_context *context,
+                       enum link_state finding)
+{
+    link->finding = finding;
+    link->found_at = context->now;
+}
+
+void link_drop(struct link *link, const struct link_context *context, enum link_state finding)
+{
+    bool was_up = link->phase == PHASE_UP;
+
+    link_note_finding(link, context, finding);
+    if (!has_session(link))
+        return;
+    link->phase = PHASE_DOWN;
+    link->handshake = (struct handshake){
+        .heard_at = link->handshake.heard_at,
+        .fruitless = was_up ? 0 : link->handshake.fruitless,
+    };
+}
+
+static struct direction outward(const struct session *session)
+{
+    return (struct direction){.sender = session->own_id, .receiver = session->peer_id};
+}
+
+static void close_with(struct link *link, const struct link_context *context, enum farewell why,
+                       enum link_state finding)
+{
+    if (link->phase == PHASE_UP) {
+        uint8_t bytes[MAX_DATAGRAM_SIZE];
+        struct segment last = {
+            .counter = UINT32_MAX,
+            .flags = SEGMENT_CLOSE,
+            .farewell = (uint8_t)why,
+        };
+
+        link->farewell_size =
+            (uint8_t)segment_seal(&last, &link->keyring, outward(&link->session), bytes);
+        memcpy(link->farewell, bytes, link->farewell_size);
+    }
+    link_drop(link, context, finding);
+}
+
+void link_close(struct link *link, const struct link_context *context, enum farewell why)
+{
+    close_with(link, context, why, LINK_CONNECTING);
+}
+
+static enum link_state finding_after(uint8_t farewell)
+{
+    switch (farewell) {
+    case FAREWELL_LEAVING:
+        return LINK_SAID_GOODBYE;
+    case FAREWELL_TAKEN_DOWN:
+        return LINK_TAKEN_DOWN_THERE;
+    case FAREWELL_UNHEARD:
+        return LINK_ONE_WAY;
+    default:
+        return LINK_CONNECTING;
+    }
+}
+
+static enum receipt receive_segment(struct link *link, const struct link_context *context,
+                                    const uint8_t *bytes, size_t size, struct arrival *arrival)
+{
+    struct session *session = &link->session;
+    struct direction inward = {.sender = session->peer_id, .receiver = session->own_id};
+    struct segment segment;
+
+    if (!has_session(link))
+        return RECEIPT_STALE;
+
+    enum receipt receipt =
+        segment_open(&segment, &link->keyring, inward, bytes, size, arrival->plain);
+
+    if (receipt != RECEIPT_ACCEPTED)
+        return receipt;
+    if (!session_is_fresh(session, segment.counter))
+        return RECEIPT_STALE;
+    if (segment.flags & SEGMENT_CLOSE) {
+        link_drop(link, context, finding_after(segment.farewell));
+        return RECEIPT_ACCEPTED;
+    }
+    /* An end that has not spoken in this session yet owes the other its proof. */
+    session->reply_due |= session->counter == 0;
+    link->phase = PHASE_UP;
+    session_receive(link, context, &segment, arrival);
+    return RECEIPT_ACCEPTED;
+}
+
+static enum receipt receive_greeting(struct link *link, const struct link_context *context,
+                                     const uint8_t *bytes, size_t size)
+{
+    struct greeting greeting;
+    enum receipt receipt = greeting_open(&greeting, &link->keyring, bytes, size);
+
+    if (receipt == RECEIPT_UNOPENED)
+        link_note_finding(link, context, LINK_WRONG_KEY);
+    return receipt == RECEIPT_ACCEPTED ? handshake_receive(link, context, &greeting) : receipt;
+}
+
+enum receipt link_receive(struct link *link, const struct link_context *context,
+                          const uint8_t *bytes, size_t size, struct arrival *arrival)
+{
+    arrival->size = 0;
+    switch (wire_classify(bytes, size)) {
+    case WIRE_GREETING:
+        return receive_greeting(link, context, bytes, size);
+    case WIRE_SEGMENT:
+        return receive_segment(link, context, bytes, size, arrival);
+    case WIRE_OTHER_VERSION:
+        link->peer_version = bytes[1];
+        link_note_finding(link, context, LINK_OTHER_VERSION);
+        return RECEIPT_MALFORMED;
+    default:
+        return RECEIPT_MALFORMED;
+    }
+}
+
+void link_expire(struct link *link, const struct link_context *context)
+{
+    if (!has_session(link)) {
+        link->phase = PHASE_DOWN;
+        /* A finding lasts as long as its evidence keeps coming. After a goodbye none is due. */
+        if (link->finding != LINK_SAID_GOODBYE &&
+            timer_expired(link->found_at, context->dead, context->now))
+            link->finding = LINK_SILENT;
+        return;
+    }
+
+    enum link_state health = session_health(&link->session, context);
+
+    if (health == LINK_UP && link->enabled && link->carrier)
+        return;
+    if (link->phase == PHASE_OPENING)
+        link_drop(link, context, link->finding);
+    else
+        close_with(link, context, health == LINK_SILENT ? FAREWELL_UNHEARD : FAREWELL_RESTART,
+                   health);
+}
+
+size_t link_take_farewell(struct link *link, uint8_t *bytes)
+{
+    size_t size = link->farewell_size <= sizeof link->farewell ? link->farewell_size : 0;
+
+    memcpy(bytes, link->farewell, size);
+    link->farewell_size = 0;
+    return size;
+}
+
+size_t link_next_datagram(struct link *link, const struct link_context *context, uint8_t *bytes)
+{
+    struct greeting greeting;
+    struct segment segment;
+    size_t farewell_size = link_take_farewell(link, bytes);
+
+    if (!link->carrier)
+        return 0;
+    if (farewell_size > 0)
+        return farewell_size;
+    if (handshake_next(link, context, &greeting))
+        return greeting_seal(&greeting, &link->keyring, &context->entropy, bytes);
+    if (has_session(link) && session_next(link, context, &segment))
+        return segment_seal(&segment, &link->keyring, outward(&link->session), bytes);
+    return 0;
+}
+
+usec_t link_deadline(const struct link *link, const struct link_context *context)
+{
+    if (!link->carrier)
+        return NEVER;
+    return usec_min(handshake_deadline(link, context),
+                    has_session(link) ? session_deadline(link, context) : NEVER);
+}
+
+/* Whatever kept the link down has changed: start again, and greet at once. */
+static void start_over(struct link *link, const struct link_context *context, enum farewell why)
+{
+    link_close(link, context, why);
+    link->handshake = (struct handshake){0};
+}
+
+void link_enable(struct link *link, const struct link_context *context, bool enabled)
+{
+    if (link->enabled != enabled)
+        start_over(link, context, FAREWELL_TAKEN_DOWN);
+    link->enabled = enabled;
+}
+
+void link_set_carrier(struct link *link, const struct link_context *context, bool carrier)
+{
+    if (link->carrier != carrier)
+        start_over(link, context, FAREWELL_RESTART);
+    link->carrier = carrier;
+}
+
+void link_send_failed(struct link *link, const struct link_context *context)
+{
+    link_drop(link, context, LINK_SEND_FAILED);
+}
+
+bool link_disown(struct link *link, uint64_t candidate)
+{
+    if (candidate == 0 || link->handshake.candidate != candidate)
+        return false;
+    link->handshake.candidate = 0;
+    return true;
+}

@@ -1,0 +1,334 @@
+/* An open session: replay protection, stop-and-wait transfer, liveness and delay samples. */
+#include "link/parts.h"
+
+#include <stddef.h>
+#include <string.h>
+
+enum {
+    REPLAY_WINDOW = 64,
+    REFUSALS_TO_CLOSE = 4, /* an ICMP error, and one more for each of three probes */
+    PROBES_PER_SUSPICION = 6,
+    HELLOS_PER_FILLER = 128,
+};
+
+void session_start(struct session *session, const struct link_context *context, uint64_t own_id,
+                   uint64_t peer_id)
+{
+    memset(session, 0, offsetof(struct session, outbox.frame));
+    session->own_id = own_id;
+    session->peer_id = peer_id;
+    session->peer_window = 1;
+    session->heard_at = session->spoke_at = session->probed_at = context->now;
+    session->stamped_at = NEVER;
+    /* Links that opened together should not send their fillers together. */
+    session->filled_at =
+        context->now - usec_min(context->now, own_id % (HELLOS_PER_FILLER / 2) * context->hello);
+}
+
+bool session_leads(const struct session *session)
+{
+    return session->own_id > session->peer_id;
+}
+
+bool session_is_fresh(struct session *session, uint32_t counter)
+{
+    if (counter > session->peer_counter) {
+        uint32_t advance = counter - session->peer_counter;
+
+        session->peer_window = advance < REPLAY_WINDOW ? session->peer_window << advance | 1 : 1;
+        session->peer_counter = counter;
+        return true;
+    }
+
+    uint32_t age = session->peer_counter - counter;
+
+    if (age >= REPLAY_WINDOW || (session->peer_window >> age & 1))
+        return false;
+    session->peer_window |= UINT64_C(1) << age;
+    return true;
+}
+
+/* How long a reply may take: RFC 6298's estimate, with bounds that follow the timers. */
+static usec_t reply_timeout(const struct session *session, const struct link_context *context)
+{
+    usec_t estimate = session->round_trip + 4 * (usec_t)session->round_trip_spread;
+
+    if (session->round_trip == 0)
+        return context->hello / 4 + 1;
+    return usec_min(usec_max(estimate, context->hello / 40) + MILLISECOND, context->dead / 4 + 1);
+}
+
+static void time_round_trip(struct session *session, usec_t elapsed)
+{
+    usec_t sample = usec_max(usec_min(elapsed, UINT32_MAX), 1);
+    usec_t smoothed = session->round_trip;
+    usec_t error = usec_max(sample, smoothed) - usec_min(sample, smoothed);
+
+    if (smoothed == 0) {
+        session->round_trip = (uint32_t)sample;
+        session->round_trip_spread = (uint32_t)(sample / 2);
+    } else {
+        session->round_trip = (uint32_t)((7 * smoothed + sample) / 8);
+        session->round_trip_spread =
+            (uint32_t)((3 * (usec_t)session->round_trip_spread + error) / 4);
+    }
+}
+
+static void take_ack(struct session *session, const struct link_context *context,
+                     const struct segment *segment)
+{
+    struct outbox *outbox = &session->outbox;
+
+    if (!outbox->outstanding || outbox->copies == 0 || segment->ack != outbox->number)
+        return;
+    outbox->outstanding = false;
+    if (!(segment->flags & SEGMENT_SAW_RESENT))
+        time_round_trip(session, context->now - outbox->first_sent_at);
+    session->reply_due |= session->ack_deferred;
+}
+
+static void take_frame(struct session *session, const struct segment *segment,
+                       struct arrival *arrival)
+{
+    bool resent = (segment->flags & SEGMENT_RESENT) != 0;
+
+    if (segment->number != (uint8_t)(session->taken + 1)) {
+        session->saw_resent = session->reply_due = true;
+        return;
+    }
+    session->taken = segment->number;
+    session->saw_resent = resent;
+    arrival->frame = segment->frame;
+    arrival->size = segment->frame_size;
+    /*
+     * Frames that cross would go on crossing, each with an acknowledgement of its own. One end
+     * waits for its turn instead, and from then on every acknowledgement rides on a frame.
+     */
+    if (session->outbox.outstanding && !resent && !session_leads(session))
+        session->ack_deferred = true;
+    else
+        session->reply_due = true;
+}
+
+static void take_stamps(struct link *link, const struct link_context *context,
+                        const struct segment *segment)
+{
+    struct session *session = &link->session;
+
+    if (segment->flags & SEGMENT_STAMP) {
+        uint8_t place = session->stamp_count > 0 ? 1 : 0;
+
+        session->stamps[place] = (struct stamp){segment->stamp, context->now};
+        session->stamp_count = place + 1;
+        session->reply_due |= place == 1;
+    }
+    if (segment->flags & SEGMENT_STAMP_ECHO) {
+        uint32_t round_trip = (uint32_t)context->now - segment->stamp_echo;
+
+        /* The two clocks' rates differ, which can push a very short trip below zero. */
+        if (round_trip > UINT32_MAX - MILLISECOND)
+            round_trip = 0;
+        if (round_trip < context->dead)
+            delay_add_sample(&link->delay, round_trip / 2);
+    }
+}
+
+void session_receive(struct link *link, const struct link_context *context,
+                     const struct segment *segment, struct arrival *arrival)
+{
+    struct session *session = &link->session;
+
+    session->heard_at = context->now;
+    session->refusals = session->probes = 0;
+    session->reply_due |= (segment->flags & SEGMENT_PROBE) != 0;
+    take_ack(session, context, segment);
+    take_stamps(link, context, segment);
+    if (segment->flags & SEGMENT_FRAME)
+        take_frame(session, segment, arrival);
+}
+
+static usec_t frame_time(const struct session *session, const struct link_context *context)
+{
+    const struct outbox *outbox = &session->outbox;
+
+    if (!outbox->outstanding)
+        return timer_end(session->filled_at, HELLOS_PER_FILLER * context->hello, context->now);
+    if (outbox->copies == 0)
+        return context->now;
+
+    usec_t timeout = reply_timeout(session, context);
+    usec_t backed_off = timeout << usec_min(outbox->copies - 1U, 8);
+    usec_t pause = usec_min(backed_off, usec_max(timeout, context->hello / 4));
+
+    return timer_end(outbox->last_sent_at, pause, context->now);
+}
+
+static bool is_suspected(const struct session *session)
+{
+    return session->refusals > 0 && session->probes < PROBES_PER_SUSPICION;
+}
+
+/* A late hello is asked for, again and again, so that loss alone seldom ends a session. */
+static usec_t probe_time(const struct link *link, const struct link_context *context)
+{
+    const struct session *session = &link->session;
+    usec_t timeout = reply_timeout(session, context);
+    usec_t pause = usec_max(timeout, context->hello / 8);
+    usec_t again = timer_end(session->probed_at, pause, context->now);
+
+    if (is_suspected(session))
+        return timer_end(session->probed_at, timeout, context->now);
+    if (link->measuring && link->delay.adopted == 0)
+        return session->stamped_at > context->now ? context->now : again;
+    return usec_max(again, timer_end(session->heard_at, context->hello + pause, context->now));
+}
+
+/* A little early is allowed, so that one wake-up serves many links. */
+bool link_owes_hello(const struct link *link, const struct link_context *context)
+{
+    return timer_expired(link->session.spoke_at, context->hello - context->hello / 32,
+                         context->now);
+}
+
+static void occupy_outbox(struct outbox *outbox, const struct link_context *context, size_t size)
+{
+    outbox->size = (uint16_t)size;
+    outbox->number++;
+    outbox->copies = 0;
+    outbox->outstanding = true;
+    outbox->first_sent_at = context->now;
+}
+
+void link_submit(struct link *link, const struct link_context *context, const uint8_t *frame,
+                 size_t size)
+{
+    memcpy(link->session.outbox.frame, frame, size);
+    occupy_outbox(&link->session.outbox, context, size);
+}
+
+static void add_frame(struct link *link, const struct link_context *context,
+                      struct segment *segment)
+{
+    struct outbox *outbox = &link->session.outbox;
+
+    if (!outbox->outstanding) {
+        occupy_outbox(outbox, context, 0);
+        link->session.filled_at = context->now;
+    }
+    segment->flags |= outbox->size > 0 ? SEGMENT_FRAME : SEGMENT_FRAME | SEGMENT_FILLER;
+    if (outbox->copies > 0) {
+        segment->flags |= SEGMENT_RESENT;
+        link->retransmissions++;
+    }
+    segment->number = outbox->number;
+    segment->frame = outbox->frame;
+    segment->frame_size = outbox->size < MAX_FRAME_SIZE ? outbox->size : MAX_FRAME_SIZE;
+    outbox->last_sent_at = context->now;
+    if (outbox->copies < UINT8_MAX)
+        outbox->copies++;
+}
+
+static void add_stamps(struct link *link, const struct link_context *context,
+                       struct segment *segment)
+{
+    struct session *session = &link->session;
+    bool first = link->delay.adopted == 0 && (segment->flags & SEGMENT_PROBE);
+
+    if (link->measuring &&
+        (first || timer_expired(session->stamped_at, context->hello * 3 / 4, context->now))) {
+        segment->flags |= SEGMENT_STAMP;
+        segment->stamp = (uint32_t)context->now;
+        session->stamped_at = context->now;
+    }
+    if (session->stamp_count > 0) {
+        const struct stamp *oldest = &session->stamps[0];
+
+        segment->flags |= SEGMENT_STAMP_ECHO;
+        segment->stamp_echo = oldest->value + (uint32_t)(context->now - oldest->arrived_at);
+        session->stamps[0] = session->stamps[1];
+        session->stamp_count = session->stamp_count > 1 ? 1 : 0;
+    }
+}
+
+bool session_next(struct link *link, const struct link_context *context, struct segment *segment)
+{
+    struct session *session = &link->session;
+    bool up = link->phase == PHASE_UP;
+    bool frame = up && frame_time(session, context) <= context->now;
+    bool probe = up && probe_time(link, context) <= context->now;
+
+    if (!frame && !probe && !session->reply_due && !(up && link_owes_hello(link, context)))
+        return false;
+    *segment = (struct segment){
+        .counter = ++session->counter,
+        .flags = session->saw_resent ? SEGMENT_SAW_RESENT : 0,
+        .ack = session->taken,
+    };
+    if (frame)
+        add_frame(link, context, segment);
+    if (probe) {
+        segment->flags |= SEGMENT_PROBE;
+        session->probed_at = context->now;
+        if (is_suspected(session))
+            session->probes++;
+    }
+    if (up)
+        add_stamps(link, context, segment);
+    session->reply_due = session->ack_deferred = false;
+    session->spoke_at = context->now;
+    return true;
+}
+
+usec_t session_deadline(const struct link *link, const struct link_context *context)
+{
+    const struct session *session = &link->session;
+    usec_t deadline = timer_end(session->heard_at, context->dead, context->now);
+
+    if (link->phase != PHASE_UP)
+        return deadline;
+    if (session->outbox.outstanding)
+        deadline = usec_min(deadline,
+                            timer_end(session->outbox.first_sent_at, context->dead, context->now));
+    deadline = usec_min(deadline, timer_end(session->spoke_at, context->hello, context->now));
+    return usec_min(deadline, usec_min(frame_time(session, context), probe_time(link, context)));
+}
+
+enum link_state session_health(const struct session *session, const struct link_context *context)
+{
+    const struct outbox *outbox = &session->outbox;
+
+    if (timer_expired(session->heard_at, context->dead, context->now))
+        return LINK_SILENT;
+    if (session->refusals >= REFUSALS_TO_CLOSE &&
+        timer_expired(session->probed_at, reply_timeout(session, context), context->now))
+        return LINK_REFUSED;
+    if (outbox->outstanding && timer_expired(outbox->first_sent_at, context->dead, context->now))
+        return outbox->size == 0 || outbox->size > MAX_FRAME_SIZE / 4 ? LINK_DROPS_LARGE
+                                                                      : LINK_ONE_WAY;
+    /* One number is kept for the farewell. */
+    return session->counter < UINT32_MAX - 1 ? LINK_UP : LINK_CONNECTING;
+}
+
+void link_suspect(struct link *link, const struct link_context *context)
+{
+    struct session *session = &link->session;
+
+    if (link->phase != PHASE_UP) {
+        if (link->finding == LINK_SILENT || link->finding == LINK_REFUSED)
+            link_note_finding(link, context, LINK_REFUSED);
+    } else if (!is_suspected(session)) {
+        session->refusals = 1;
+        session->probes = 0;
+    } else if (session->refusals <= session->probes) {
+        session->refusals++;
+    }
+}
+
+void link_excuse(struct link *link, const struct link_context *context, usec_t stall)
+{
+    struct session *session = &link->session;
+    usec_t *timers[] = {&session->heard_at, &session->outbox.first_sent_at};
+
+    for (size_t i = 0; i < sizeof timers / sizeof timers[0]; i++)
+        *timers[i] = usec_min(timer_end(*timers[i], stall, context->now), context->now);
+}

@@ -1,0 +1,190 @@
+#include "link/wire.h"
+
+#include <sodium.h>
+
+#include "base/bytes.h"
+
+enum {
+    GREETING_MARK = 0xd5,
+    SEGMENT_MARK = 0xd6,
+    PREFIX_SIZE = 2,
+    NONCE_SIZE = crypto_aead_xchacha20poly1305_ietf_NPUBBYTES,
+    TAG_SIZE = crypto_aead_xchacha20poly1305_ietf_ABYTES,
+    GREETING_CLEAR_SIZE = PREFIX_SIZE + NONCE_SIZE,
+    SEGMENT_CLEAR_SIZE = PREFIX_SIZE + 4,
+};
+
+enum greeting_flag {
+    HEARS_YOU = 1 << 0,
+    TAKEN_DOWN = 1 << 1,
+};
+
+_Static_assert(KEY_SIZE == crypto_aead_xchacha20poly1305_ietf_KEYBYTES, "one key size");
+
+enum wire_kind wire_classify(const uint8_t *bytes, size_t size)
+{
+    if (size < PREFIX_SIZE + TAG_SIZE || (bytes[0] != GREETING_MARK && bytes[0] != SEGMENT_MARK))
+        return WIRE_JUNK;
+    if (bytes[1] != WIRE_VERSION)
+        return WIRE_OTHER_VERSION;
+    return bytes[0] == GREETING_MARK ? WIRE_GREETING : WIRE_SEGMENT;
+}
+
+static struct writer datagram_start(uint8_t *bytes, uint8_t mark)
+{
+    struct writer out = {.bytes = bytes, .capacity = MAX_DATAGRAM_SIZE - TAG_SIZE};
+
+    write_u8(&out, mark);
+    write_u8(&out, WIRE_VERSION);
+    return out;
+}
+
+static size_t seal(const struct writer *out, size_t clear_size, const uint8_t *nonce,
+                   const struct keyring *keyring)
+{
+    uint8_t *secret = out->bytes + clear_size;
+
+    crypto_aead_xchacha20poly1305_ietf_encrypt(secret, NULL, secret, out->size - clear_size,
+                                               out->bytes, clear_size, NULL, nonce,
+                                               keyring->keys[0]);
+    return out->size + TAG_SIZE;
+}
+
+static bool unseal(const uint8_t *bytes, size_t size, size_t clear_size, const uint8_t *nonce,
+                   const struct keyring *keyring, uint8_t *plain)
+{
+    for (size_t i = 0; i < keyring->count; i++) {
+        if (crypto_aead_xchacha20poly1305_ietf_decrypt(plain, NULL, NULL, bytes + clear_size,
+                                                       size - clear_size, bytes, clear_size, nonce,
+                                                       keyring->keys[i]) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool has_room_for(size_t size, size_t clear_size)
+{
+    return size >= clear_size + TAG_SIZE && size <= MAX_DATAGRAM_SIZE;
+}
+
+/* The echoes are padded, so that no session opens over a path that drops large datagrams. */
+static bool is_full_size(enum greeting_kind kind)
+{
+    return kind == GREETING_ANSWER || kind == GREETING_CONFIRM;
+}
+
+size_t greeting_seal(const struct greeting *greeting, const struct keyring *keyring,
+                     const struct entropy *entropy, uint8_t *bytes)
+{
+    struct writer out = datagram_start(bytes, GREETING_MARK);
+
+    while (out.size < GREETING_CLEAR_SIZE)
+        write_u64(&out, entropy_draw(entropy));
+    write_u8(&out, (uint8_t)greeting->kind);
+    write_u8(&out, (uint8_t)((greeting->hears_you ? HEARS_YOU : 0) |
+                             (greeting->taken_down ? TAKEN_DOWN : 0)));
+    write_u8(&out, greeting->routing);
+    write_u64(&out, greeting->candidate);
+    write_u64(&out, greeting->echo);
+    if (is_full_size(greeting->kind)) {
+        memset(bytes + out.size, 0, writer_room(&out));
+        out.size = out.capacity;
+    }
+    return seal(&out, GREETING_CLEAR_SIZE, bytes + PREFIX_SIZE, keyring);
+}
+
+enum receipt greeting_open(struct greeting *greeting, const struct keyring *keyring,
+                           const uint8_t *bytes, size_t size)
+{
+    uint8_t plain[MAX_DATAGRAM_SIZE];
+
+    if (!has_room_for(size, GREETING_CLEAR_SIZE))
+        return RECEIPT_MALFORMED;
+    if (!unseal(bytes, size, GREETING_CLEAR_SIZE, bytes + PREFIX_SIZE, keyring, plain))
+        return RECEIPT_UNOPENED;
+
+    struct reader in = {.bytes = plain, .left = size - GREETING_CLEAR_SIZE - TAG_SIZE};
+    uint8_t kind = read_u8(&in);
+    uint8_t flags = read_u8(&in);
+
+    greeting->kind = (enum greeting_kind)kind;
+    greeting->hears_you = (flags & HEARS_YOU) != 0;
+    greeting->taken_down = (flags & TAKEN_DOWN) != 0;
+    greeting->routing = read_u8(&in);
+    greeting->candidate = read_u64(&in);
+    greeting->echo = read_u64(&in);
+    if (in.failed || kind > GREETING_NOTICE ||
+        (is_full_size(greeting->kind) && size != MAX_DATAGRAM_SIZE))
+        return RECEIPT_MALFORMED;
+    return RECEIPT_ACCEPTED;
+}
+
+static void segment_nonce(uint8_t *nonce, struct direction direction, uint32_t counter)
+{
+    struct writer out = {.capacity = NONCE_SIZE};
+
+    out.bytes = nonce;
+    write_u64(&out, direction.sender);
+    write_u64(&out, direction.receiver);
+    write_u64(&out, counter);
+}
+
+size_t segment_seal(const struct segment *segment, const struct keyring *keyring,
+                    struct direction direction, uint8_t *bytes)
+{
+    struct writer out = datagram_start(bytes, SEGMENT_MARK);
+    uint8_t nonce[NONCE_SIZE];
+
+    write_u32(&out, segment->counter);
+    write_u8(&out, segment->flags);
+    write_u8(&out, segment->ack);
+    if (segment->flags & SEGMENT_CLOSE)
+        write_u8(&out, segment->farewell);
+    if (segment->flags & SEGMENT_STAMP)
+        write_u32(&out, segment->stamp);
+    if (segment->flags & SEGMENT_STAMP_ECHO)
+        write_u32(&out, segment->stamp_echo);
+    if (segment->flags & SEGMENT_FRAME) {
+        write_u8(&out, segment->number);
+        write_bytes(&out, segment->frame, segment->frame_size);
+    }
+    if (segment->flags & SEGMENT_FILLER) {
+        memset(bytes + out.size, 0, writer_room(&out));
+        out.size = out.capacity;
+    }
+    segment_nonce(nonce, direction, segment->counter);
+    return seal(&out, SEGMENT_CLEAR_SIZE, nonce, keyring);
+}
+
+enum receipt segment_open(struct segment *segment, const struct keyring *keyring,
+                          struct direction direction, const uint8_t *bytes, size_t size,
+                          uint8_t *plain)
+{
+    uint8_t nonce[NONCE_SIZE];
+
+    if (!has_room_for(size, SEGMENT_CLEAR_SIZE))
+        return RECEIPT_MALFORMED;
+
+    struct reader in = {.bytes = bytes + PREFIX_SIZE, .left = size - PREFIX_SIZE};
+
+    *segment = (struct segment){.counter = read_u32(&in)};
+    segment_nonce(nonce, direction, segment->counter);
+    if (!unseal(bytes, size, SEGMENT_CLEAR_SIZE, nonce, keyring, plain))
+        return RECEIPT_UNOPENED;
+
+    in = (struct reader){.bytes = plain, .left = size - SEGMENT_CLEAR_SIZE - TAG_SIZE};
+    segment->flags = read_u8(&in);
+    segment->ack = read_u8(&in);
+    if (segment->flags & SEGMENT_CLOSE)
+        segment->farewell = read_u8(&in);
+    if (segment->flags & SEGMENT_STAMP)
+        segment->stamp = read_u32(&in);
+    if (segment->flags & SEGMENT_STAMP_ECHO)
+        segment->stamp_echo = read_u32(&in);
+    if (segment->flags & SEGMENT_FRAME) {
+        segment->number = read_u8(&in);
+        segment->frame = in.bytes;
+        segment->frame_size = segment->flags & SEGMENT_FILLER ? 0 : in.left;
+    }
+    return in.failed ? RECEIPT_MALFORMED : RECEIPT_ACCEPTED;
+}

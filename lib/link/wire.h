@@ -1,0 +1,102 @@
+/*
+ * The two kinds of datagram, and their seal (XChaCha20-Poly1305).
+ *
+ *   greeting:  0xd5, version, random nonce (24) | kind, flags, routing, candidate, echo, padding
+ *   segment:   0xd6, version, counter (4)       | flags, ack, optional fields, frame
+ *
+ * What stands right of the bar is encrypted; what stands left of it is authenticated. A segment
+ * belongs to a session, and its nonce is the sender's id, the receiver's id and the counter.
+ * Every version of the format keeps the first two bytes, so that a mismatch can be named.
+ */
+#ifndef MDST_LINK_WIRE_H
+#define MDST_LINK_WIRE_H
+
+#include <stdbool.h>
+
+#include "base/random.h"
+#include "link/keyring.h"
+#include "link/state.h"
+
+enum {
+    WIRE_VERSION = 1,
+    MAX_SEGMENT_OVERHEAD = 34, /* 6 in the clear, at most 12 of fields, 16 of seal */
+    MAX_FRAME_SIZE = MAX_DATAGRAM_SIZE - MAX_SEGMENT_OVERHEAD,
+};
+
+enum wire_kind {
+    WIRE_GREETING,
+    WIRE_SEGMENT,
+    WIRE_OTHER_VERSION,
+    WIRE_JUNK,
+};
+
+enum greeting_kind {
+    GREETING_HELLO,   /* from a down end: please echo my candidate */
+    GREETING_ANSWER,  /* the echo; full-size */
+    GREETING_CONFIRM, /* the echo of an answer, from an end that has opened; full-size */
+    GREETING_NOTICE,  /* only explains why the link is down */
+};
+
+struct greeting {
+    enum greeting_kind kind;
+    bool hears_you;
+    bool taken_down;
+    uint8_t routing;
+    uint64_t candidate;
+    uint64_t echo;
+};
+
+/* Why an end closes its session. */
+enum farewell {
+    FAREWELL_RESTART,
+    FAREWELL_LEAVING,
+    FAREWELL_TAKEN_DOWN,
+    FAREWELL_UNHEARD,
+};
+
+enum segment_flag {
+    SEGMENT_FRAME = 1 << 0,      /* `number` and `frame` follow */
+    SEGMENT_RESENT = 1 << 1,     /* not the frame's first copy */
+    SEGMENT_SAW_RESENT = 1 << 2, /* `ack` may answer a later copy, so do not time it */
+    SEGMENT_PROBE = 1 << 3,      /* reply at once */
+    SEGMENT_CLOSE = 1 << 4,      /* `farewell` follows */
+    SEGMENT_STAMP = 1 << 5,      /* `stamp` follows */
+    SEGMENT_STAMP_ECHO = 1 << 6, /* `stamp_echo` follows */
+    SEGMENT_FILLER = 1 << 7,     /* the frame only proves that full-size ones still pass */
+};
+
+struct segment {
+    uint32_t counter;
+    uint8_t flags;
+    uint8_t ack; /* the number of the last frame taken */
+    uint8_t number;
+    uint8_t farewell;
+    uint32_t stamp;      /* the sender's clock */
+    uint32_t stamp_echo; /* a stamp of the receiver's, plus the time that the sender held it */
+    const uint8_t *frame;
+    size_t frame_size;
+};
+
+/* One way of one session. */
+struct direction {
+    uint64_t sender;
+    uint64_t receiver;
+};
+
+enum wire_kind wire_classify(const uint8_t *bytes, size_t size);
+
+/* The sealers write at most MAX_DATAGRAM_SIZE bytes, and return how many. */
+size_t greeting_seal(const struct greeting *greeting, const struct keyring *keyring,
+                     const struct entropy *entropy, uint8_t *bytes);
+size_t segment_seal(const struct segment *segment, const struct keyring *keyring,
+                    struct direction direction, uint8_t *bytes);
+
+/* The openers return RECEIPT_ACCEPTED, RECEIPT_UNOPENED or RECEIPT_MALFORMED. */
+enum receipt greeting_open(struct greeting *greeting, const struct keyring *keyring,
+                           const uint8_t *bytes, size_t size);
+/* `plain` has room for MAX_DATAGRAM_SIZE bytes; the segment's frame points into it. */
+enum receipt segment_open(struct segment *segment, const struct keyring *keyring,
+                          struct direction direction, const uint8_t *bytes, size_t size,
+                          uint8_t *plain);
+
+#endif

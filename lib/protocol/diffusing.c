@@ -1,0 +1,45 @@
+/*
+ * The default routing, Jaffe and Moss's refinement of Merlin-Segall: good news needs no
+ * coordination, and bad news is coordinated only in the subtree that it concerns.
+ */
+#include "protocol/routing_rules.h"
+
+static struct route next(struct node *node, slot_t slot)
+{
+    const struct destination *destination = &node->table.destinations[slot];
+    struct route route = destination->route;
+
+    if (destination->name == node->name)
+        return (struct route){.exists = true, .via = NO_PORT};
+    if (route.exists && route.hold != 0) {
+        if (!hold_is_over(node, slot))
+            return route;
+        route.exists = false;
+    }
+
+    struct offer best = offer_best(node, slot, 0);
+
+    if (best.via != NO_PORT && (!route.exists || best.distance <= route.distance))
+        return (struct route){.exists = true, .distance = best.distance, .via = best.via};
+    return route.exists ? hold_begin(node, slot, route) : (struct route){0};
+}
+
+static struct route_outcome next_route(struct node *node, slot_t slot, bool checking)
+{
+    struct route route = next(node, slot);
+
+    (void)checking;
+    /* Cycles are no part of these rules, but a stray number would upset the order of waits. */
+    route.cycle = 0;
+    return (struct route_outcome){.route = route, .settled = route.hold == 0};
+}
+
+static struct row row_for(const struct node *node, slot_t slot, const struct port *port)
+{
+    const struct route *route = &node->table.destinations[slot].route;
+
+    (void)port;
+    return (struct row){.present = true, .distance = route->distance, .hold = route->hold};
+}
+
+const struct routing_rules DIFFUSING_RULES = {.next_route = next_route, .row_for = row_for};

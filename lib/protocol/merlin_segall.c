@@ -1,0 +1,163 @@
+/*
+ * The paper's routing. Each destination runs numbered update cycles down its tree and back. A node
+ * that hears a new cycle from its parent tells all its other neighbours; when it has heard from all
+ * of them it answers the parent, and only then switches to the best. A node that loses its parent
+ * detaches (a held row stands for infinity), and reattaches only in a cycle of a higher number.
+ *
+ * A parent is always in a later cycle or at a lesser distance, which is why no loop forms. The
+ * rules survive failures but not corrupt state: where that order is broken, they ask for a reset.
+ */
+#include "protocol/routing_rules.h"
+
+static const struct row *heard_row(const struct node *node, slot_t slot, const struct port *port)
+{
+    return &node_cell(node, slot, port)->heard;
+}
+
+/* How the neighbours' rows stand to one cycle. */
+struct neighborhood {
+    bool all_reached;  /* each is in this cycle or a later one */
+    bool all_attached; /* each is in this very cycle, with a usable route */
+    bool any_later;    /* even a detached one */
+    uint32_t newest;   /* the latest cycle with a usable offer; 0 if there is none */
+    uint8_t flags;     /* what is asked of this cycle's destination from farther out */
+};
+
+static struct neighborhood look_around(const struct node *node, slot_t slot,
+                                       const struct route *route)
+{
+    struct neighborhood around = {.all_reached = true, .all_attached = true};
+
+    FOR_EACH_ATTACHED_PORT (port, node) {
+        const struct row *row = heard_row(node, slot, port);
+        bool usable = offer_through(port, row) != NO_LENGTH;
+
+        around.all_reached &= row->cycle >= route->cycle;
+        around.all_attached &= row->cycle == route->cycle && row_is_usable(row) && port->weight > 0;
+        around.any_later |= row->cycle > route->cycle;
+        if (usable && row->cycle > around.newest)
+            around.newest = row->cycle;
+        if (row->cycle == route->cycle && row_is_usable(row) && row->distance > route->distance)
+            around.flags |= row->flags & (ROW_AGAIN | ROW_DOUBT);
+    }
+    return around;
+}
+
+static struct route_outcome faulty(const char *fault)
+{
+    return (struct route_outcome){.fault = fault};
+}
+
+static struct route join(uint32_t cycle, struct offer offer)
+{
+    return (struct route){
+        .exists = true,
+        .open = true,
+        .cycle = cycle,
+        .distance = offer.distance,
+        .via = offer.via,
+        .answered = NO_PORT,
+    };
+}
+
+/* The destination starts another cycle when the last is complete and anyone has asked for one. */
+static struct route_outcome at_destination(const struct node *node, slot_t slot, struct route old)
+{
+    struct route route = join(old.exists && old.cycle > 0 ? old.cycle : 1,
+                              (struct offer){.distance = 0, .via = NO_PORT});
+    struct neighborhood around = look_around(node, slot, &route);
+
+    if (around.any_later || (around.flags & ROW_DOUBT))
+        return faulty("a cycle number that its destination never issued");
+    route.open = !around.all_reached;
+    if (!route.open && (!around.all_attached || (around.flags & ROW_AGAIN))) {
+        if (route.cycle == UINT32_MAX)
+            return faulty("a destination has run out of cycle numbers");
+        route.cycle++;
+        route.open = true;
+    }
+    return (struct route_outcome){.route = route, .settled = !route.open};
+}
+
+/* The number of the last cycle is kept until nothing older can be offered any more. */
+static struct route while_detached(const struct node *node, slot_t slot, struct route route)
+{
+    uint32_t newest = look_around(node, slot, &route).newest;
+
+    if (newest > route.cycle)
+        return join(newest, offer_best(node, slot, newest));
+    return route.exists && (newest > 0 || !hold_is_over(node, slot)) ? route : (struct route){0};
+}
+
+/* Answers and switches once all have been heard, then says whether another cycle is needed. */
+static struct route_outcome while_attached(const struct node *node, slot_t slot, struct route route,
+                                           bool checking)
+{
+    struct neighborhood around = look_around(node, slot, &route);
+    struct offer best = offer_best(node, slot, route.cycle);
+
+    if (route.open && !around.all_reached)
+        return (struct route_outcome){.route = route};
+    if (route.open) {
+        route.open = false;
+        route.answered = route.via;
+        if (best.distance <= route.distance)
+            route.via = best.via;
+    }
+
+    bool exact = around.all_attached && best.via == route.via && best.distance == route.distance;
+    /*
+     * A later cycle next door normally arrives through the parent too. If the check finds one, the
+     * destination is asked, for only it knows whether this is a cycle that can never advance.
+     */
+    bool doubt = around.any_later && (checking || (route.flags & ROW_DOUBT));
+
+    route.flags = (uint8_t)(around.flags | (doubt ? ROW_DOUBT : 0) |
+                            (exact || around.any_later ? 0 : ROW_AGAIN));
+    return (struct route_outcome){.route = route, .settled = exact && route.flags == 0};
+}
+
+static struct route_outcome next_route(struct node *node, slot_t slot, bool checking)
+{
+    const struct destination *destination = &node->table.destinations[slot];
+    struct route route = destination->route.exists ? destination->route : (struct route){0};
+
+    if (destination->name == node->name)
+        return at_destination(node, slot, route);
+    if (!route.exists || route.hold != 0) {
+        route = while_detached(node, slot, route);
+        if (!route.exists || route.hold != 0)
+            return (struct route_outcome){.route = route, .settled = !route.exists};
+    }
+
+    const struct port *parent = node_attached_port(node, route.via);
+    const struct row *above = parent != NULL ? heard_row(node, slot, parent) : NULL;
+
+    if (above == NULL || offer_through(parent, above) == NO_LENGTH)
+        return (struct route_outcome){.route = hold_begin(node, slot, route)};
+    if (route.cycle == 0 || !row_is_ahead_of(above, &route))
+        return faulty("a parent that is no nearer the destination");
+    if (above->cycle > route.cycle)
+        route = join(above->cycle, (struct offer){offer_through(parent, above), parent->id});
+    return while_attached(node, slot, route, checking);
+}
+
+static struct row row_for(const struct node *node, slot_t slot, const struct port *port)
+{
+    const struct route *route = &node->table.destinations[slot].route;
+    const struct row *told = &node_cell(node, slot, port)->told;
+    bool upwards = port->id == route->via || port->id == route->answered;
+
+    if (route->open && port->id == route->via) /* the parent is answered last */
+        return told->present && told->cycle > 0 && told->cycle < route->cycle ? *told
+                                                                              : (struct row){0};
+    return (struct row){
+        .present = true,
+        .distance = route->distance,
+        .cycle = route->cycle,
+        .hold = route->hold,
+        .flags = upwards ? route->flags : 0,
+    };
+}
+
+const struct routing_rules MERLIN_SEGALL_RULES = {.next_route = next_route, .row_for = row_for};

@@ -1,0 +1,259 @@
+/* Broadcasts on one link: the queue, the window, and the entries that carry them. */
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "protocol/broadcast.h"
+
+enum message_flag {
+    IS_MARK = 1 << 0,
+    ON_ONE_TREE = 1 << 1, /* so far it has travelled only on the tree of the sender's verdict */
+};
+
+enum {
+    TEXT_ENTRY_OVERHEAD = 3,
+    /* A neighbour that keeps to its window stays below this, even across a new session. */
+    MOST_COST_HELD = 3 * (BROADCAST_WINDOW + MAX_MESSAGE_SIZE + MESSAGE_OVERHEAD),
+};
+
+static uint64_t cost_of(const struct message *message)
+{
+    return message->size + MESSAGE_OVERHEAD;
+}
+
+static uint64_t *account_of(struct node *node, const struct message *message)
+{
+    struct port *from = node_port(node, message->from);
+
+    return from != NULL ? &from->relay.cost_held : &node->broadcast.cost_held;
+}
+
+struct message *message_create(struct node *node, port_t from, const char *label, size_t label_size,
+                               size_t size)
+{
+    struct message *message = memory_new(1, sizeof *message + label_size + 1 + size + 1);
+
+    message->references = 1;
+    message->size = size;
+    message->label_size = label_size;
+    message->from = from;
+    memcpy(message->bytes, label, label_size);
+    LIST_INSERT_HEAD(&node->broadcast.messages, message, siblings);
+    *account_of(node, message) += cost_of(message);
+    return message;
+}
+
+void message_release(struct node *node, struct message *message)
+{
+    if (message == NULL || --message->references > 0)
+        return;
+    *account_of(node, message) -= cost_of(message);
+    LIST_REMOVE(message, siblings);
+    free(message);
+}
+
+void broadcast_forward(struct node *node, struct message *message)
+{
+    FOR_EACH_ATTACHED_PORT (port, node) {
+        if (port->in_tree && port->id != message->from) {
+            struct parcel *parcel = memory_new(1, sizeof *parcel);
+
+            parcel->message = message;
+            message->references++;
+            STAILQ_INSERT_TAIL(&port->relay.outgoing, parcel, behind);
+        }
+    }
+}
+
+static void drop_first(struct node *node, struct relay *relay)
+{
+    struct parcel *first = STAILQ_FIRST(&relay->outgoing);
+
+    STAILQ_REMOVE_HEAD(&relay->outgoing, behind);
+    message_release(node, first->message);
+    free(first);
+}
+
+/* A begun message is always finished: its part would take up the neighbour's window for ever. */
+void broadcast_drop_queued(struct node *node, struct port *port)
+{
+    struct relay *relay = &port->relay;
+    struct parcel *begun = relay->to_send > 0 ? STAILQ_FIRST(&relay->outgoing) : NULL;
+
+    if (begun != NULL)
+        STAILQ_REMOVE_HEAD(&relay->outgoing, behind);
+    while (!STAILQ_EMPTY(&relay->outgoing))
+        drop_first(node, relay);
+    if (begun != NULL)
+        STAILQ_INSERT_HEAD(&relay->outgoing, begun, behind);
+}
+
+void broadcast_empty_port(struct node *node, struct port *port)
+{
+    struct relay *relay = &port->relay;
+
+    relay->cost_sent = relay->cost_received = 0;
+    relay->to_send = relay->to_receive = 0;
+    broadcast_drop_queued(node, port);
+    message_release(node, relay->incoming);
+    relay->incoming = NULL;
+}
+
+/* The port's number may be given out again, so what came by it counts as this node's own. */
+void broadcast_forget_port(struct node *node, struct port *port)
+{
+    struct message *message;
+
+    broadcast_empty_port(node, port);
+    LIST_FOREACH (message, &node->broadcast.messages, siblings) {
+        if (message->from == port->id) {
+            message->from = NO_PORT;
+            node->broadcast.cost_held += cost_of(message);
+        }
+    }
+}
+
+/* Half a window at a time, so that a trickle of messages costs no frames in return. */
+void broadcast_fill_header(const struct port *port, struct header *header)
+{
+    uint64_t freed = port->relay.cost_received - port->relay.cost_held;
+
+    if (freed - header->freed >= BROADCAST_WINDOW / 2)
+        header->freed = freed;
+}
+
+static bool write_start(struct frame_out *out, const struct message *message)
+{
+    struct writer *writer = &out->writer;
+    const struct verdict *shown = &out->port->told.token.verdict;
+    bool on_one_tree = message->verdict == digest_words(shown, sizeof *shown);
+    size_t start = writer->size;
+
+    if (out->port->relay.cost_sent - out->port->heard.freed >= BROADCAST_WINDOW)
+        return false;
+    write_u8(writer, ENTRY_MESSAGE);
+    write_u8(writer, (message->is_mark ? IS_MARK : 0) | (on_one_tree ? ON_ONE_TREE : 0));
+    write_name(out, message->origin);
+    write_varint(writer, message->serial);
+    write_varint(writer, message->texts);
+    write_varint(writer, message->size);
+    write_u8(writer, (uint8_t)message->label_size);
+    write_bytes(writer, message->bytes, message->label_size);
+    if (!writer_keep(writer, start))
+        return false;
+    out->port->relay.cost_sent += cost_of(message);
+    out->port->relay.to_send = (uint32_t)message->size;
+    return true;
+}
+
+static void write_text(struct frame_out *out, struct message *message)
+{
+    struct relay *relay = &out->port->relay;
+    size_t room = writer_room(&out->writer);
+
+    if (relay->to_send > message->size)
+        relay->to_send = (uint32_t)message->size;
+    if (relay->to_send == 0 || room <= TEXT_ENTRY_OVERHEAD)
+        return;
+    room -= TEXT_ENTRY_OVERHEAD;
+
+    uint32_t piece = relay->to_send < room ? relay->to_send : (uint32_t)room;
+
+    write_u8(&out->writer, ENTRY_TEXT);
+    write_varint(&out->writer, piece);
+    write_bytes(&out->writer, message_text(message) + message->size - relay->to_send, piece);
+    relay->to_send -= piece;
+}
+
+void broadcast_write(struct frame_out *out)
+{
+    struct relay *relay = &out->port->relay;
+
+    while (!STAILQ_EMPTY(&relay->outgoing)) {
+        struct message *message = STAILQ_FIRST(&relay->outgoing)->message;
+
+        if (relay->to_send == 0 && !write_start(out, message))
+            return;
+        write_text(out, message);
+        if (relay->to_send > 0)
+            return;
+        drop_first(out->node, relay);
+    }
+}
+
+static bool read_start(struct frame_in *in)
+{
+    struct relay *relay = &in->port->relay;
+    const struct verdict *shown = &in->port->heard.token.verdict;
+    uint8_t flags = read_u8(&in->reader);
+    name_t origin = read_name(in);
+    uint64_t serial = read_varint(&in->reader);
+    uint64_t texts = read_varint(&in->reader);
+    uint64_t size = read_varint(&in->reader);
+    uint8_t label_size = read_u8(&in->reader);
+    const char *label = (const char *)read_bytes(&in->reader, label_size);
+
+    if (in->reader.failed || size > MAX_MESSAGE_SIZE || relay->incoming != NULL ||
+        relay->cost_held > MOST_COST_HELD)
+        return false;
+
+    struct message *message = message_create(in->node, in->port->id, label, label_size, size);
+
+    message->origin = origin;
+    message->serial = serial;
+    message->texts = texts;
+    message->is_mark = (flags & IS_MARK) != 0;
+    message->verdict = flags & ON_ONE_TREE ? digest_words(shown, sizeof *shown) : 0;
+    relay->incoming = message;
+    relay->cost_received += cost_of(message);
+    relay->to_receive = (uint32_t)size;
+    return true;
+}
+
+static bool read_text(struct frame_in *in)
+{
+    struct relay *relay = &in->port->relay;
+    struct message *message = relay->incoming;
+    uint64_t piece = read_varint(&in->reader);
+    const uint8_t *bytes = read_bytes(&in->reader, piece);
+
+    if (in->reader.failed || message == NULL || relay->to_receive > message->size ||
+        piece > relay->to_receive)
+        return false;
+    memcpy(message_text(message) + message->size - relay->to_receive, bytes, piece);
+    relay->to_receive -= (uint32_t)piece;
+    return true;
+}
+
+void broadcast_read(struct frame_in *in, uint8_t tag)
+{
+    struct relay *relay = &in->port->relay;
+
+    if (!(tag == ENTRY_MESSAGE ? read_start(in) : read_text(in))) {
+        in->reader.failed = true;
+    } else if (relay->to_receive == 0) {
+        struct message *whole = relay->incoming;
+
+        relay->incoming = NULL;
+        broadcast_accept(in->node, whole);
+    }
+}
+
+/* Recounts what each window holds. The link's digest covers the costs sent and received. */
+void broadcast_check(struct node *node)
+{
+    struct message *message;
+
+    FOR_EACH_PORT (port, node) {
+        if (port->session == 0) {
+            broadcast_empty_port(node, port);
+        } else if (port->relay.to_receive == 0) {
+            message_release(node, port->relay.incoming);
+            port->relay.incoming = NULL;
+        }
+    }
+    node->broadcast.cost_held = 0;
+    FOR_EACH_PORT (port, node)
+        port->relay.cost_held = 0;
+    LIST_FOREACH (message, &node->broadcast.messages, siblings)
+        *account_of(node, message) += cost_of(message);
+}

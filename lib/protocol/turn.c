@@ -1,0 +1,129 @@
+/* One turn of a node: the timers, the layers' rules in their order, and then the links' output. */
+#include "protocol/broadcast.h"
+#include "protocol/check.h"
+#include "protocol/frame.h"
+#include "protocol/port.h"
+#include "protocol/reset.h"
+#include "protocol/routing.h"
+#include "protocol/tree.h"
+#include "protocol/wave.h"
+
+/*
+ * Daemons that are launched together come up one by one, and each arrival would send news across
+ * the whole network. So a new node says nothing until its links are up, or for half a hello.
+ */
+static usec_t gathering_end(const struct node *node)
+{
+    return timer_end(node->started_at, node->settings.hello / 2, node->context.now);
+}
+
+static bool is_still_gathering(const struct node *node)
+{
+    if (!node->gathering || gathering_end(node) <= node->context.now)
+        return false;
+    FOR_EACH_PORT (port, node) {
+        if (port->session == 0 && port->link.enabled && port->link.carrier)
+            return true;
+    }
+    return false;
+}
+
+static void apply_rules(struct node *node)
+{
+    do {
+        node->turn.rules_due = false; /* a reset that is ordered on the way sets it again */
+        FOR_EACH_PORT (port, node)
+            port_step(node, port);
+        node->gathering = is_still_gathering(node);
+        reset_step(node);
+        routing_step(node);
+        wave_step(node);
+        tree_step(node);
+        broadcast_step(node);
+    } while (node->turn.rules_due);
+}
+
+/* Running well past the deadline means that this process, or its whole machine, stood still. */
+static void excuse_stall(struct node *node)
+{
+    usec_t now = node->context.now;
+    usec_t late = now - usec_min(node->turn.deadline, now);
+
+    if (late <= node->settings.dead / 16)
+        return;
+    FOR_EACH_PORT (port, node)
+        link_excuse(&port->link, &node->context, late);
+}
+
+static void begin_turn(struct node *node)
+{
+    excuse_stall(node);
+    apply_rules(node);
+    if (timer_expired(node->checked_at, node->settings.check, node->context.now)) {
+        check_node(node);
+        apply_rules(node);
+    }
+    node->turn.under_way = true;
+    node->turn.next_port = 0;
+}
+
+static usec_t find_deadline(const struct node *node)
+{
+    usec_t deadline = timer_end(node->checked_at, node->settings.check, node->context.now);
+
+    deadline = usec_min(deadline, node->gathering ? gathering_end(node) : wave_deadline(node));
+    FOR_EACH_PORT (port, node) {
+        deadline = usec_min(deadline, link_deadline(&port->link, &node->context));
+        deadline = usec_min(deadline, frame_deadline(node, port));
+    }
+    return deadline;
+}
+
+static bool serve_port(struct node *node, struct port *port, struct datagram *datagram)
+{
+    struct link *link = &port->link;
+
+    /* What has been sent may be what a rule was waiting for. */
+    if (!node->gathering && link_is_free(link) && frame_send(node, port))
+        node->turn.sent_frame = true;
+    datagram->port = port->id;
+    datagram->size = link_next_datagram(link, &node->context, datagram->bytes);
+    node->counters.retransmissions += link->retransmissions;
+    link->retransmissions = 0;
+    node->counters.packets_sent += datagram->size > 0;
+    node->counters.bytes_sent += datagram->size;
+    return datagram->size > 0;
+}
+
+bool node_next_datagram(struct node *node, usec_t now, struct datagram *datagram)
+{
+    struct turn *turn = &node->turn;
+
+    node->context.now = now;
+    if (!turn->under_way)
+        begin_turn(node);
+    for (;;) {
+        if (turn->rules_due) {
+            apply_rules(node);
+            turn->next_port = 0;
+        }
+        for (; turn->next_port < node->port_limit; turn->next_port++) {
+            struct port *port = node->ports[turn->next_port];
+
+            if (port != NULL && serve_port(node, port, datagram))
+                return true;
+        }
+        if (!turn->sent_frame)
+            break;
+        turn->sent_frame = false;
+        turn->rules_due = true;
+    }
+    turn->under_way = false;
+    turn->deadline = find_deadline(node);
+    return false;
+}
+
+usec_t node_deadline(const struct node *node)
+{
+    return node->turn.rules_due || node->turn.under_way ? node->context.now : node->turn.deadline;
+}
