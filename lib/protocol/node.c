@@ -64,7 +64,7 @@ void node_destroy(struct node *node)
             discard_port(node, node->ports[id]);
     }
     free(node->ports);
-    table_free(&node->table);
+    table_destroy(&node->table);
     slot_set_free(&node->routing.stale);
     slot_set_free(&node->tree.stale);
     free(node->tree.card);

@@ -28,9 +28,9 @@ slot_t routing_slot(struct node *node, name_t name)
 
     if (slot != NO_SLOT || name == NO_NAME)
         return slot;
-    slot = table_add(&node->table, name);
+    slot = table_insert(&node->table, name);
     if (slot == NO_SLOT && grow(node))
-        slot = table_add(&node->table, name);
+        slot = table_insert(&node->table, name);
     if (slot != NO_SLOT)
         routing_review(node, slot);
     return slot;

@@ -17,7 +17,7 @@ static void clear_slot(struct table *table, slot_t slot)
     table->destinations[slot] = (struct destination){.card_from = {NO_PORT, NO_PORT}};
 }
 
-void table_free(struct table *table)
+void table_destroy(struct table *table)
 {
     for (size_t i = 0; i < table->capacity * table->stride; i++)
         free(table->cells[i].heard_card);
@@ -128,7 +128,7 @@ bool table_grow(struct table *table)
     return true;
 }
 
-slot_t table_add(struct table *table, name_t name)
+slot_t table_insert(struct table *table, name_t name)
 {
     slot_t slot;
 

@@ -44,7 +44,7 @@ struct table {
     struct slot_set vacant;
 };
 
-void table_free(struct table *table);
+void table_destroy(struct table *table);
 
 /* Gives each slot at least this many cells. */
 void table_widen(struct table *table, size_t stride);
@@ -53,7 +53,7 @@ bool table_grow(struct table *table);
 
 slot_t table_find(const struct table *table, name_t name);
 /* Puts a new name into a vacant slot, or returns NO_SLOT. */
-slot_t table_add(struct table *table, name_t name);
+slot_t table_insert(struct table *table, name_t name);
 void table_remove(struct table *table, slot_t slot);
 
 /* Builds the index and the vacant set from the names. Returns whether they had been right. */
