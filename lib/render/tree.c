@@ -7,9 +7,9 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "render/columns.h"
 #include "render/field.h"
 #include "render/roster.h"
-#include "render/table.h"
 
 /* Below this level a branch goes on at the left margin, so that no line grows with the depth. */
 enum {
@@ -35,7 +35,7 @@ struct drawing {
     size_t postponed_count;
     size_t self;
     const struct strokes *strokes;
-    struct table table;
+    struct columns table;
 };
 
 #define NO_NODE SIZE_MAX
@@ -109,10 +109,10 @@ static void add_node(struct drawing *drawing, size_t node, char *lead, const cha
 {
     const struct roster_entry *entry = &drawing->roster.entries[node];
 
-    table_add(&drawing->table, field_format("%s%s%s%s", lead, entry->title,
-                                            node == drawing->self ? " (this node)" : "", remark));
-    table_add(&drawing->table, field_text(entry->row, weight_key));
-    table_add(&drawing->table, field_text(entry->row, "depth"));
+    columns_add(&drawing->table, field_format("%s%s%s%s", lead, entry->title,
+                                              node == drawing->self ? " (this node)" : "", remark));
+    columns_add(&drawing->table, field_text(entry->row, weight_key));
+    columns_add(&drawing->table, field_text(entry->row, "depth"));
     free(lead);
 }
 
@@ -142,13 +142,13 @@ static void add_children(struct drawing *drawing, size_t parent, const char *ind
 
 static void add_tree(struct drawing *drawing, const json_t *center)
 {
-    struct table *table = &drawing->table;
+    struct columns *table = &drawing->table;
     size_t top = drawing->roster.count;
 
-    table_add_words(table, "NODE", "WEIGHT", "DEPTH", NULL);
+    columns_add_words(table, "NODE", "WEIGHT", "DEPTH", NULL);
     if (field_is_set(center, "v") || drawing->first_child[top] == NO_NODE) {
-        table_add(table, field_format("%s center", drawing->strokes->center));
-        table_add_words(table, "-", "0", NULL);
+        columns_add(table, field_format("%s center", drawing->strokes->center));
+        columns_add_words(table, "-", "0", NULL);
     } else {
         top = drawing->first_child[top];
         add_node(drawing, top, field_format("%s ", drawing->strokes->center), " (center)",
@@ -159,9 +159,9 @@ static void add_tree(struct drawing *drawing, const json_t *center)
     while (drawing->postponed_count > 0) {
         size_t node = drawing->postponed[--drawing->postponed_count];
 
-        table_add_words(table, "", "", "", NULL);
-        table_add(table, field_format("%s (continued)", drawing->roster.entries[node].title));
-        table_add_words(table, "", "", NULL);
+        columns_add_words(table, "", "", "", NULL);
+        columns_add(table, field_format("%s (continued)", drawing->roster.entries[node].title));
+        columns_add_words(table, "", "", NULL);
         add_children(drawing, node, "", 1);
     }
 }
@@ -196,7 +196,7 @@ void render_tree(FILE *out, const json_t *reply)
     add_tree(&drawing, center);
 
     print_summary(out, reply);
-    table_flush(&drawing.table, out);
+    columns_flush(&drawing.table, out);
     free(drawing.first_child);
     free(drawing.next_sibling);
     free(drawing.postponed);

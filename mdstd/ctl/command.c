@@ -6,8 +6,8 @@
 
 #include "base/memory.h"
 #include "ctl/complain.h"
+#include "render/columns.h"
 #include "render/field.h"
-#include "render/table.h"
 
 static const struct command COMMANDS[] = {
     {"status", "", "show this node's state and counters", run_status, 0, 0, 0},
@@ -65,11 +65,11 @@ const struct command *command_find(const char *word)
 
 void command_print_list(void)
 {
-    struct table table = {.layout = "ll"};
+    struct columns table = {.layout = "ll"};
 
     for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
-        table_add(&table, field_format("  %s %s", COMMANDS[i].name, COMMANDS[i].synopsis));
-        table_add_words(&table, COMMANDS[i].purpose, NULL);
+        columns_add(&table, field_format("  %s %s", COMMANDS[i].name, COMMANDS[i].synopsis));
+        columns_add_words(&table, COMMANDS[i].purpose, NULL);
     }
-    table_flush(&table, stdout);
+    columns_flush(&table, stdout);
 }

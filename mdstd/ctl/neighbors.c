@@ -5,8 +5,8 @@
 
 #include "ctl/client.h"
 #include "ctl/command.h"
+#include "render/columns.h"
 #include "render/field.h"
-#include "render/table.h"
 
 static char *address_text(const json_t *row)
 {
@@ -60,36 +60,36 @@ static char *remarks_text(const json_t *row)
 
 static void print_links(const json_t *rows)
 {
-    struct table table = {.layout = "lllrll"};
+    struct columns table = {.layout = "lllrll"};
 
-    table_add_words(&table, "NEIGHBOR", "ADDRESS", "STATE", "WEIGHT", "TREE", "NOTE", NULL);
+    columns_add_words(&table, "NEIGHBOR", "ADDRESS", "STATE", "WEIGHT", "TREE", "NOTE", NULL);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
 
-        table_add(&table, field_text(row, "neighbor"));
-        table_add(&table, address_text(row));
-        table_add(&table, field_text(row, "state"));
-        table_add(&table, field_text(row, "weight"));
-        table_add(&table, field_text(row, "in_tree"));
-        table_add(&table, remarks_text(row));
+        columns_add(&table, field_text(row, "neighbor"));
+        columns_add(&table, address_text(row));
+        columns_add(&table, field_text(row, "state"));
+        columns_add(&table, field_text(row, "weight"));
+        columns_add(&table, field_text(row, "in_tree"));
+        columns_add(&table, remarks_text(row));
     }
-    table_flush(&table, stdout);
+    columns_flush(&table, stdout);
 }
 
 static void print_unlisted(const json_t *rows)
 {
-    struct table table = {.layout = "lrr"};
+    struct columns table = {.layout = "lrr"};
 
     puts("\nAuthentic packets come from addresses that no [neighbor] section has:");
-    table_add_words(&table, "ADDRESS", "PACKETS", "SECONDS AGO", NULL);
+    columns_add_words(&table, "ADDRESS", "PACKETS", "SECONDS AGO", NULL);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
 
-        table_add(&table, field_text(row, "address"));
-        table_add(&table, field_text(row, "packets"));
-        table_add(&table, field_text(row, "age"));
+        columns_add(&table, field_text(row, "address"));
+        columns_add(&table, field_text(row, "packets"));
+        columns_add(&table, field_text(row, "age"));
     }
-    table_flush(&table, stdout);
+    columns_flush(&table, stdout);
 }
 
 static void print_neighbors(const json_t *reply)

@@ -5,10 +5,10 @@
 #include "ctl/client.h"
 #include "ctl/command.h"
 #include "ctl/complain.h"
+#include "render/columns.h"
 #include "render/dot.h"
 #include "render/field.h"
 #include "render/roster.h"
-#include "render/table.h"
 #include "render/tree.h"
 
 static long long count_in(const json_t *object, const char *key)
@@ -17,10 +17,10 @@ static long long count_in(const json_t *object, const char *key)
 }
 
 /* Takes over the value. */
-static void add_line(struct table *table, const char *caption, char *value)
+static void add_line(struct columns *table, const char *caption, char *value)
 {
-    table_add_words(table, caption, NULL);
-    table_add(table, value);
+    columns_add_words(table, caption, NULL);
+    columns_add(table, value);
 }
 
 static char *state_text(const json_t *status)
@@ -53,7 +53,7 @@ static char *uptime_text(long long seconds)
     return field_format("%lld s", seconds);
 }
 
-static void add_counters(struct table *table, const json_t *counters)
+static void add_counters(struct columns *table, const json_t *counters)
 {
     add_line(table, "sent",
              field_format("%lld packets, %lld bytes, %lld resent",
@@ -70,7 +70,7 @@ static void add_counters(struct table *table, const json_t *counters)
 
 static void print_status(const json_t *status)
 {
-    struct table table = {.layout = "ll"};
+    struct columns table = {.layout = "ll"};
 
     add_line(&table, "label", field_text(status, "label"));
     add_line(&table, "name", field_text(status, "name"));
@@ -87,7 +87,7 @@ static void print_status(const json_t *status)
     add_line(&table, "routing", field_text(status, "routing"));
     add_line(&table, "uptime", uptime_text(count_in(status, "uptime")));
     add_counters(&table, json_object_get(status, "counters"));
-    table_flush(&table, stdout);
+    columns_flush(&table, stdout);
 }
 
 static void check_result(const json_t *reply, bool has_result)
@@ -100,7 +100,7 @@ static void check_result(const json_t *reply, bool has_result)
 
 static void print_center(const json_t *reply)
 {
-    struct table table = {.layout = "ll"};
+    struct columns table = {.layout = "ll"};
 
     check_result(reply, field_is_set(reply, "center"));
     add_line(&table, "center", center_place(reply));
@@ -108,13 +108,19 @@ static void print_center(const json_t *reply)
     add_line(&table, "tree diameter", field_text(reply, "diameter"));
     add_line(&table, "graph diameter", field_text(reply, "graph_diameter"));
     add_line(&table, "graph radius", field_text(reply, "graph_radius"));
-    table_flush(&table, stdout);
+    columns_flush(&table, stdout);
 }
 
-static void print_tree(const json_t *reply)
+static void draw_tree(const struct invocation *invocation)
 {
+    json_t *status = client_ask_once(invocation, request_for("status"));
+    json_t *reply = client_ask_once(invocation, request_for("tree"));
+
     check_result(reply, field_is_set(reply, "center"));
+    json_object_set(reply, "self", json_object_get(status, "name"));
     render_tree(stdout, reply);
+    json_decref(reply);
+    json_decref(status);
 }
 
 static void print_tree_dot(const json_t *reply)
@@ -126,16 +132,16 @@ static void print_tree_dot(const json_t *reply)
 static void print_routes(const json_t *reply)
 {
     struct roster roster = roster_create(json_object_get(reply, "routes"));
-    struct table table = {.layout = "lrl"};
+    struct columns table = {.layout = "lrl"};
 
     check_result(reply, roster.count > 0);
-    table_add_words(&table, "NODE", "DISTANCE", "VIA", NULL);
+    columns_add_words(&table, "NODE", "DISTANCE", "VIA", NULL);
     for (size_t i = 0; i < roster.count; i++) {
-        table_add_words(&table, roster.entries[i].title, NULL);
-        table_add(&table, field_text(roster.entries[i].row, "distance"));
-        table_add(&table, field_text(roster.entries[i].row, "via"));
+        columns_add_words(&table, roster.entries[i].title, NULL);
+        columns_add(&table, field_text(roster.entries[i].row, "distance"));
+        columns_add(&table, field_text(roster.entries[i].row, "via"));
     }
-    table_flush(&table, stdout);
+    columns_flush(&table, stdout);
     roster_destroy(&roster);
 }
 
@@ -151,7 +157,10 @@ void run_center(const struct invocation *invocation)
 
 void run_tree(const struct invocation *invocation)
 {
-    client_report(invocation, invocation->options & OPTION_DOT ? print_tree_dot : print_tree);
+    if (invocation->json || (invocation->options & OPTION_DOT))
+        client_report(invocation, print_tree_dot);
+    else
+        draw_tree(invocation);
 }
 
 void run_routes(const struct invocation *invocation)

@@ -6,8 +6,8 @@
 #include "base/random.h"
 #include "control/value.h"
 #include "graph/spanning.h"
+#include "render/columns.h"
 #include "render/field.h"
-#include "render/table.h"
 
 /* The roots tried are all nodes, or a sample that keeps the work near this many node visits. */
 enum {
@@ -132,21 +132,21 @@ static double diameter_of(const json_t *comparison, size_t kind)
 void comparison_print(FILE *out, json_t *comparison)
 {
     double least = diameter_of(comparison, TREE_LEAST_DIAMETER);
-    struct table table = {.layout = "lrrrl"};
+    struct columns table = {.layout = "lrrrl"};
 
-    table_add_words(&table, "TREE", "DIAMETER", "RATIO", "TOTAL WEIGHT", "ROOT", NULL);
+    columns_add_words(&table, "TREE", "DIAMETER", "RATIO", "TOTAL WEIGHT", "ROOT", NULL);
     for (size_t kind = 0; kind < COUNT_OF(kinds); kind++) {
         const json_t *tree = json_object_get(comparison, kinds[kind].key);
         bool is_known = field_is_set(tree, "diameter") && least > 0;
 
-        table_add_words(&table, kinds[kind].title, NULL);
-        table_add(&table, field_text(tree, "diameter"));
-        table_add(&table, is_known ? field_format("%.2f", diameter_of(comparison, kind) / least)
-                                   : field_format("-"));
-        table_add(&table, field_text(tree, "total_weight"));
-        table_add(&table, field_text(tree, "root"));
+        columns_add_words(&table, kinds[kind].title, NULL);
+        columns_add(&table, field_text(tree, "diameter"));
+        columns_add(&table, is_known ? field_format("%.2f", diameter_of(comparison, kind) / least)
+                                     : field_format("-"));
+        columns_add(&table, field_text(tree, "total_weight"));
+        columns_add(&table, field_text(tree, "root"));
     }
-    table_flush(&table, out);
+    columns_flush(&table, out);
     if (field_is_true(comparison, "is_sample"))
         fprintf(out, "\nThe best, median and worst root are those of a sample of %lld.\n",
                 json_integer_value(json_object_get(comparison, "roots_tried")));

@@ -91,9 +91,9 @@ def test_a_full_backlog(server):
     (b'{"error":"two\\nlines"}\n', "two\\nlines"),
     (b'{"stable":false,"center":null,"tree":[]}\n', "no result yet"),
 ])
-def test_a_reply_that_is_no_tree(server, reply, named):
+def test_a_reply_that_is_no_result(server, reply, named):
     answer_once(server, reply)
-    assert named in complaint("tree")
+    assert named in complaint("center")
 
 
 def test_an_old_result_is_marked(server):

@@ -8,9 +8,9 @@
 #include <string.h>
 
 #include "base/bounds.h"
+#include "render/columns.h"
 #include "render/dot.h"
 #include "render/field.h"
-#include "render/table.h"
 #include "render/tree.h"
 
 /* Takes over the reply. The text is to be freed. */
@@ -66,10 +66,10 @@ static void numbers_are_plain_decimals(void **state)
 static void print_wide_table(FILE *out, const json_t *unused)
 {
     (void)unused;
-    struct table table = {.layout = "lrl"};
+    struct columns table = {.layout = "lrl"};
 
-    table_add_words(&table, "東京", "1", "", "Köln", "100", "x", NULL);
-    table_flush(&table, out);
+    columns_add_words(&table, "東京", "1", "", "Köln", "100", "x", NULL);
+    columns_flush(&table, out);
 }
 
 static void columns_align_by_display_width(void **state)

@@ -1,11 +1,11 @@
 /* Aligned columns for a terminal. */
-#ifndef MDST_RENDER_TABLE_H
-#define MDST_RENDER_TABLE_H
+#ifndef MDST_RENDER_COLUMNS_H
+#define MDST_RENDER_COLUMNS_H
 
 #include <stddef.h>
 #include <stdio.h>
 
-struct table {
+struct columns {
     const char *layout; /* a letter for each column: 'l' to align it left, 'r' to align it right */
     char **cells;       /* row by row */
     size_t count;
@@ -13,12 +13,12 @@ struct table {
 };
 
 /* Appends one cell, and takes over its text, which must be escaped already. */
-void table_add(struct table *table, char *text);
+void columns_add(struct columns *table, char *text);
 
 /* Appends a copy of each word, up to a NULL. */
-void table_add_words(struct table *table, ...) __attribute__((sentinel));
+void columns_add_words(struct columns *table, ...) __attribute__((sentinel));
 
 /* Prints the table and frees its cells. */
-void table_flush(struct table *table, FILE *out);
+void columns_flush(struct columns *table, FILE *out);
 
 #endif

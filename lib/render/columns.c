@@ -1,4 +1,4 @@
-#include "render/table.h"
+#include "render/columns.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@ enum {
     COLUMN_GAP = 2
 };
 
-void table_add(struct table *table, char *text)
+void columns_add(struct columns *table, char *text)
 {
     if (table->count == table->capacity) {
         table->capacity = 2 * table->capacity + 16;
@@ -20,13 +20,13 @@ void table_add(struct table *table, char *text)
     table->cells[table->count++] = text;
 }
 
-void table_add_words(struct table *table, ...)
+void columns_add_words(struct columns *table, ...)
 {
     va_list words;
 
     va_start(words, table);
     for (const char *word; (word = va_arg(words, const char *));)
-        table_add(table, memory_copy_text(word, strlen(word)));
+        columns_add(table, memory_copy_text(word, strlen(word)));
     va_end(words);
 }
 
@@ -49,7 +49,7 @@ static void print_row(char *const *cells, const char *layout, const size_t *widt
     fputc('\n', out);
 }
 
-void table_flush(struct table *table, FILE *out)
+void columns_flush(struct columns *table, FILE *out)
 {
     size_t columns = strlen(table->layout);
     size_t *widths = memory_new(columns, sizeof *widths);
@@ -66,5 +66,5 @@ void table_flush(struct table *table, FILE *out)
         free(table->cells[i]);
     free(table->cells);
     free(widths);
-    *table = (struct table){.layout = table->layout};
+    *table = (struct columns){.layout = table->layout};
 }
