@@ -55,9 +55,11 @@ static void print_topology(const struct topology *topology)
 
 int convert_main(int argc, char **argv)
 {
-    /* With no parser of its own, argp hands the input to the first child. */
+    /* With options, even none, but no function, argp hands the input to the first child. */
+    static const struct argp_option options[] = {{0}};
     static const struct argp_child children[] = {{&source_parser, 0, NULL, 0}, {0}};
     static const struct argp parser = {
+        .options = options,
         .args_doc = "FILE",
         .doc = "Print a graph as node-link JSON, with unique ids, exact weights, and no loops or "
                "parallel edges.",
