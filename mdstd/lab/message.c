@@ -12,6 +12,13 @@ enum {
     MAX_ITEM_LENGTH = 80,
 };
 
+static bool is_silent;
+
+void messages_silence(void)
+{
+    is_silent = true;
+}
+
 __attribute__((format(printf, 2, 0))) static void say(const char *prefix, const char *format,
                                                       va_list arguments)
 {
@@ -20,7 +27,8 @@ __attribute__((format(printf, 2, 0))) static void say(const char *prefix, const 
     vsnprintf(line, sizeof(line), format, arguments);
 
     char *escaped = display_escape(line, strlen(line));
-    fprintf(stderr, "mdstlab: %s%s\n", prefix, escaped);
+    if (!is_silent)
+        fprintf(stderr, "mdstlab: %s%s\n", prefix, escaped);
     free(escaped);
 }
 

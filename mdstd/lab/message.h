@@ -10,6 +10,9 @@ bool complain(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Says what was assumed or changed. */
 void note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* From now on they are composed but not printed; a fuzzer would cause millions. */
+void messages_silence(void);
+
 /* A list of items for a message, which ends in "..." if there are too many. Start with {0}. */
 struct word_list {
     char text[240];

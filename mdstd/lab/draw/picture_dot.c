@@ -14,12 +14,18 @@
 #define PATH_COLOR "#f08c00"
 #define CENTER_COLOR "#d6001c"
 #define DOWN_COLOR "#b8b8b8"
+#define DOWN_TEXT_COLOR "#909090"
+#define WEIGHT_COLOR "#52606d"
 
 enum {
-    MAX_SHOWN_LABEL = 40,   /* bytes */
-    MAX_WEIGHED_LINKS = 40, /* beyond it, the weights would hide the graph */
-    MAX_SMALL_GRAPH = 100,  /* nodes; beyond it, the marks shrink, and labels go where they fit */
+    MAX_SHOWN_LABEL = 40, /* bytes */
+    MAX_WEIGHED_LINKS =
+        40,                /* beyond it, weights would hide the graph, and Graphviz places labels */
+    MAX_SMALL_GRAPH = 100, /* nodes; beyond it, the marks shrink, and labels go where they fit */
     MAX_CAPTIONED_TREES = 4,
+    LABEL_FONT_SIZE = 12,
+    WEIGHT_FONT_SIZE = 10,
+    SMALL_FONT_SIZE = 9,
 };
 
 static char *shown_label(const struct site *site)
@@ -82,20 +88,33 @@ static void write_defaults(FILE *out, size_t count)
     fprintf(out,
             "    node [shape=circle, style=filled, fixedsize=true, width=%s, label=\"\",\n"
             "          color=\"" INK "\", fillcolor=white, fontname=Helvetica, fontsize=%d];\n"
-            "    edge [color=\"" SPARE_COLOR "\", fontname=Helvetica, fontsize=9, "
-            "fontcolor=\"#52606d\"];\n",
-            is_small ? "0.16" : "0.09", is_small ? 12 : 9);
+            "    edge [color=\"" SPARE_COLOR "\"];\n",
+            is_small ? "0.16" : "0.09", is_small ? LABEL_FONT_SIZE : SMALL_FONT_SIZE);
 }
 
 /* Nodes are named by their slugs, which a browser shows when the pointer rests on one. */
-static void write_node(FILE *out, const struct site *site, struct position position)
+static void write_node(FILE *out, const struct topology *topology, const struct position *positions,
+                       vertex_t vertex)
 {
-    fprintf(out, "    \"%s\" [pos=\"%.1f,%.1f\", xlabel=\"", site->slug, position.x, position.y);
+    const struct site *site = &topology->sites[vertex];
+
+    fprintf(out, "    \"%s\" [pos=\"%.1f,%.1f\", xlabel=\"", site->slug, positions[vertex].x,
+            positions[vertex].y);
     write_label(out, site);
-    fprintf(out, "\"%s];\n",
-            site->is_down ? ", class=down, color=\"" DOWN_COLOR "\", fillcolor=\"" DOWN_COLOR
-                            "\", fontcolor=\"#909090\""
-                          : "");
+    fputc('"', out);
+    if (topology->graph->edge_count <= MAX_WEIGHED_LINKS) {
+        char *label = shown_label(site);
+        struct position spot = position_beside_node(topology->graph, positions, vertex,
+                                                    display_width(label), LABEL_FONT_SIZE);
+
+        fprintf(out, ", xlp=\"%.1f,%.1f\"", spot.x, spot.y);
+        free(label);
+    }
+    if (site->is_down)
+        fputs(", class=down, color=\"" DOWN_COLOR "\", fillcolor=\"" DOWN_COLOR
+              "\", fontcolor=\"" DOWN_TEXT_COLOR "\"",
+              out);
+    fputs("];\n", out);
 }
 
 static const char *link_style(const struct picture *picture, size_t index)
@@ -107,24 +126,39 @@ static const char *link_style(const struct picture *picture, size_t index)
     };
 
     if (!topology_link_works(picture->topology, index))
-        return "class=down, style=dashed, color=\"" DOWN_COLOR "\", fontcolor=\"" DOWN_COLOR "\"";
+        return "class=down, style=dashed, color=\"" DOWN_COLOR "\"";
     return styles[picture->roles[index]];
 }
 
-static void write_link(FILE *out, const struct picture *picture, size_t index)
+/* No slug has a space, so this name and a center's are free. */
+static void write_weight(FILE *out, const struct picture *picture, size_t index,
+                         const struct position *positions)
+{
+    struct edge edge = picture->topology->graph->edges[index];
+    struct length_text weight = length_format(picture->weights[index]);
+    struct position spot = position_beside_link(positions[edge.u], positions[edge.v],
+                                                strlen(weight.text), WEIGHT_FONT_SIZE);
+
+    fprintf(out,
+            "    \"weight %zu\" [pos=\"%.1f,%.1f\", shape=plain, style=\"\", fixedsize=false, "
+            "label=\"%s\", fontsize=%d, fontcolor=\"%s\"];\n",
+            index + 1, spot.x, spot.y, weight.text, WEIGHT_FONT_SIZE,
+            topology_link_works(picture->topology, index) ? WEIGHT_COLOR : DOWN_TEXT_COLOR);
+}
+
+static void write_link(FILE *out, const struct picture *picture, size_t index,
+                       const struct position *positions)
 {
     const struct topology *topology = picture->topology;
     struct edge edge = topology->graph->edges[index];
     bool has_weight = topology->is_weighted || picture->weights[index] != edge.weight;
 
-    fprintf(out, "    \"%s\" -- \"%s\" [%s", topology->sites[edge.u].slug,
+    fprintf(out, "    \"%s\" -- \"%s\" [%s];\n", topology->sites[edge.u].slug,
             topology->sites[edge.v].slug, link_style(picture, index));
     if (has_weight && topology->graph->edge_count <= MAX_WEIGHED_LINKS)
-        fprintf(out, ", xlabel=\" %s \"", length_format(picture->weights[index]).text);
-    fputs("];\n", out);
+        write_weight(out, picture, index, positions);
 }
 
-/* No slug has a space, so these names are free. */
 static void write_center(FILE *out, const struct picture *picture, size_t index,
                          const struct position *positions)
 {
@@ -146,10 +180,10 @@ void picture_write_dot(FILE *out, const struct picture *picture, const struct po
     fputs("graph mdst {\n", out);
     write_defaults(out, graph->vertex_count);
     write_caption(out, picture);
-    for (size_t v = 0; v < graph->vertex_count; v++)
-        write_node(out, &picture->topology->sites[v], positions[v]);
+    for (vertex_t v = 0; v < graph->vertex_count; v++)
+        write_node(out, picture->topology, positions, v);
     for (size_t i = 0; i < graph->edge_count; i++)
-        write_link(out, picture, i);
+        write_link(out, picture, i, positions);
     for (size_t i = 0; i < picture->tree_count; i++)
         write_center(out, picture, i, positions);
     fputs("}\n", out);

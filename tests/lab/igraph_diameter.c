@@ -1,0 +1,52 @@
+/* Prints a graph file's weighted diameter by igraph, and the seconds which that call alone took. */
+#include <igraph/igraph.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "graph/weight.h"
+#include "lab/topology/source.h"
+
+static double seconds_now(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+/* igraph's default handler aborts on any error. */
+static void time_diameter(const struct graph *graph)
+{
+    igraph_integer_t count = (igraph_integer_t)graph->edge_count;
+    igraph_vector_int_t ends;
+    igraph_vector_t weights;
+    igraph_t copy;
+    igraph_real_t diameter;
+
+    igraph_vector_int_init(&ends, 2 * count);
+    igraph_vector_init(&weights, count);
+    for (igraph_integer_t i = 0; i < count; i++) {
+        igraph_vector_int_set(&ends, 2 * i, graph->edges[i].u);
+        igraph_vector_int_set(&ends, 2 * i + 1, graph->edges[i].v);
+        igraph_vector_set(&weights, i, length_to_double(graph->edges[i].weight));
+    }
+    igraph_create(&copy, &ends, (igraph_integer_t)graph->vertex_count, IGRAPH_UNDIRECTED);
+
+    double start = seconds_now();
+    igraph_diameter_dijkstra(&copy, &weights, &diameter, NULL, NULL, NULL, NULL, false, true);
+    printf("%.6f %.6f\n", diameter, seconds_now() - start);
+    igraph_destroy(&copy);
+    igraph_vector_destroy(&weights);
+    igraph_vector_int_destroy(&ends);
+}
+
+int main(int argc, char **argv)
+{
+    struct topology topology;
+
+    if (argc != 2 || !topology_load(&topology, &(struct source){.path = argv[1], .largest = true}))
+        return EXIT_FAILURE;
+    time_diameter(topology.graph);
+    topology_release(&topology);
+    return EXIT_SUCCESS;
+}
