@@ -2,7 +2,7 @@
 demo: ## install what is missing, build, and show a mesh find and repair its tree
 	@$(INSTALL_PACKAGES) build demo
 	@$(MAKE) -sq all || { echo "Building..."; $(MAKE) -s $(SUBMAKE_FLAGS) all; }
-	@MDST_BUILD=$(abspath $(BUILD)) scripts/mesh demo --weight weight conf/example.edges
+	@MDST_BUILD=$(abspath $(BUILD)) scripts/mesh demo conf/example.edges
 
 .PHONY: picture
 picture: all ## draw the README's picture again

@@ -15,7 +15,7 @@ from .report import counted, display_width, print_columns
 from .settling import Part, settle
 from .state import Mesh
 
-COLUMN_GAP = 5
+COLUMN_GAP = 4
 
 
 def run(mesh: Mesh) -> None:
@@ -50,13 +50,15 @@ def _nearest_to_center(mesh: Mesh, part: Part) -> str:
 
 
 def _compare(mesh: Mesh, part: Part) -> None:
-    node, status = next(iter(part.items()))
+    node = _nearest_to_center(mesh, part)
     graph = graph_json(mesh, without=mesh.nodes.keys() - part.keys())
     solve = ("mdstlab", "solve", "--format=json", "--weight=weight", "-")
-    _print_beside([f"THE DAEMONS (asked at {mesh.nodes[node].label})",
-                   *output_of("mdstctl", "-s", mesh.socket_path(node), "tree").splitlines()],
-                  ["THE SEQUENTIAL SOLVER", *output_of(*solve, given=graph).splitlines()])
-    if json.loads(output_of(*solve, "--json", given=graph))["diameter"] != status["diameter"]:
+    found = output_of("mdstctl", "-s", mesh.socket_path(node), "tree").splitlines()
+    solved = output_of(*solve, given=graph).splitlines()
+    # Each has two lines of summary and a blank one above its drawing.
+    print_columns(zip(["The daemons:", "", "The solver:", "", ""], found[:2] + solved[:3]))
+    _print_beside(["The daemons' tree", *found[3:]], ["The solver's tree", *solved[3:]])
+    if json.loads(output_of(*solve, "--json", given=graph))["diameter"] != part[node]["diameter"]:
         raise MeshError("the daemons and the solver differ on the least diameter")
     print("\nThe daemons and the solver agree on the least diameter.\n")
 

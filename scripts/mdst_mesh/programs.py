@@ -34,9 +34,11 @@ def find_program(name: str) -> Path:
 
 
 def output_of(name: str, *arguments: str | Path, given: str | None = None) -> str:
-    """What the program prints. Its notes and errors go straight to the user."""
-    done = subprocess.run([find_program(name), *arguments], input=given, stdout=subprocess.PIPE,
-                          encoding="utf-8", check=False)
+    """What the program prints. The user sees its errors, and its notes unless the input is ours."""
+    done = subprocess.run([find_program(name), *arguments], input=given, capture_output=True,
+                          encoding="utf-8", errors="replace", check=False)
+    if given is None or done.returncode != 0:
+        sys.stderr.write(done.stderr)
     if done.returncode < 0:
         raise MeshError(f"{name} was ended by signal {-done.returncode}")
     if done.returncode > 0:
