@@ -144,7 +144,7 @@ static bool visit_item(void *context, const struct ini_item *item, struct failur
 static bool check_timers(const struct reader *reader, struct failure *failure)
 {
     const struct node_settings *node = &reader->config->node;
-    unsigned line = reader->section_lines[SECTION_TIMERS];
+    unsigned line = reader->timers_line;
 
     if (node->dead <= node->hello)
         return failure_set(failure, "%s:%u: dead_ms (%u) must be greater than hello_ms (%u)",

@@ -118,10 +118,9 @@ static bool copy_value(struct copy *copy, const char *key, char *value, struct f
 
 static bool copy_setting(struct copy *copy, char *line, struct failure *failure)
 {
-    uint8_t secret[KEY_SIZE];
     char *sign = line + strcspn(line, "=:" COMMENT_MARKS);
 
-    if (key_parse(line, secret))
+    if (key_starts_text(line))
         return failure_set(failure, "this is a secret key, which belongs in a key_file");
     if (*sign == ':')
         return failure_set(failure, "expected KEY = VALUE, with = and not a colon");

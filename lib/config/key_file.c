@@ -44,6 +44,15 @@ bool key_parse(const char *text, uint8_t key[KEY_SIZE])
            size == KEY_SIZE;
 }
 
+bool key_starts_text(const char *text)
+{
+    char start[KEY_TEXT_SIZE] = "";
+    uint8_t key[KEY_SIZE];
+
+    memcpy(start, text, strnlen(text, sizeof start - 1));
+    return key_parse(start, key);
+}
+
 static bool parse_lines(char *rest, const char *path, struct keyring *keyring,
                         struct failure *failure)
 {

@@ -288,11 +288,9 @@ static bool refuse_unknown_key(enum section section, const char *key, struct fai
 static bool check_value(const struct setting *setting, const struct ini_item *item,
                         struct failure *failure)
 {
-    uint8_t secret[KEY_SIZE];
-
     if (*item->value == '\0')
         return failure_set(failure, "%s has no value", item->key);
-    if (key_parse(item->value, secret))
+    if (key_starts_text(item->value))
         return failure_set(failure,
                            "%s holds a secret key; put that in a file, and give its path "
                            "as key_file",
@@ -315,6 +313,8 @@ static bool assign(struct reader *reader, const struct setting *setting,
                                     .config = config,
                                     .failure = failure};
 
+    if (setting->assign == assign_hello || setting->assign == assign_dead)
+        reader->timers_line = item->line;
     if (setting->section == SECTION_NEIGHBOR)
         assignment.neighbor = &config->neighbors[config->neighbor_count - 1];
     return setting->assign(&assignment) ||

@@ -24,6 +24,7 @@ struct reader {
     enum section section;                  /* SECTION_COUNT before the first header */
     unsigned section_lines[SECTION_COUNT]; /* where each began, or 0 */
     unsigned setting_lines[SETTING_COUNT]; /* where each was set in this section, or 0 */
+    unsigned timers_line;                  /* of hello_ms or dead_ms, whichever came last */
 };
 
 const char *section_name(enum section section);

@@ -12,8 +12,7 @@ void counters_visit(const struct daemon *daemon, counter_visitor *visit, void *c
     } counters[] = {
         {"packets_sent", "Datagrams sent.", node->packets_sent},
         {"bytes_sent", "UDP payload sent.", node->bytes_sent},
-        {"packets_received", "Datagrams received.",
-         node->packets_received + daemon->unlisted_packets},
+        {"packets_received", "Authentic datagrams received.", node->packets_received},
         {"packets_rejected", "Datagrams that were damaged, replayed or from an unlisted address.",
          node->packets_rejected + daemon->unlisted_packets},
         {"retransmissions", "Frames sent again.", node->retransmissions},

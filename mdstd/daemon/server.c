@@ -94,9 +94,12 @@ static void on_acceptable(evutil_socket_t listener, short what, void *context)
 
         DL_APPEND(server->clients, client);
         server->client_count++;
+        server->is_failing = false;
     } else if (errno != EAGAIN && errno != EINTR && errno != ECONNABORTED) {
-        log_limited(&server->log_limit, LEVEL_WARNING, "cannot accept a control client: %s",
-                    strerror(errno));
+        if (!server->is_failing)
+            log_limited(&server->log_limit, LEVEL_WARNING, "cannot accept a control client: %s",
+                        strerror(errno));
+        server->is_failing = true;
         make_room_or_pause(server);
     }
 }

@@ -15,6 +15,7 @@ struct server {
     struct client_handlers own;
     struct control_socket socket;
     bool is_shared;
+    bool is_failing;
     struct event *acceptable; /* NULL while the socket is closed */
     struct event *resume;
     struct event *audit;

@@ -1,0 +1,78 @@
+"""The socket's file: stale, live, or something else; and who may use it."""
+
+import grp
+import os
+import signal
+import stat
+
+import pytest
+
+from field.rig import Rig
+from support.programs import run
+from support.waiting import wait_until
+
+
+def mode_of(path):
+    return stat.S_IMODE(path.stat().st_mode)
+
+
+def test_a_stale_socket_is_reclaimed_and_a_clean_exit_leaves_none(pair):
+    pair.stop("a")
+    assert pair.socket_path("a").is_socket()
+    pair.start("a")
+    pair.settle()
+    assert pair.stop("a", how=signal.SIGTERM) == [0]
+    assert not pair.socket_path("a").exists()
+    pair.await_reason("b", "a", "said goodbye")
+
+
+def test_a_live_socket_is_left_alone(pair):
+    with pair.undisturbed():
+        assert "in use" in run("mdstd", "-c", pair.config_path("a"), status=1).stderr
+
+
+@pytest.mark.parametrize("kind", ["file", "link"])
+def test_what_is_not_a_socket_is_left_alone(kind):
+    with Rig() as rig:
+        path = rig.socket_path("a")
+        if kind == "link":
+            path.symlink_to(rig.folder / "notes")
+        path.write_text("precious")
+        assert "not a socket" in run("mdstd", "-c", rig.config_path("a"), status=1).stderr
+        assert path.read_text() == "precious"
+
+
+def test_a_file_that_took_the_sockets_place_outlives_the_daemon(pair):
+    pair.socket_path("a").unlink()
+    pair.socket_path("a").write_text("precious")
+    assert pair.stop("a", how=signal.SIGTERM) == [0]
+    assert pair.socket_path("a").read_text() == "precious"
+
+
+def test_a_deleted_socket_comes_back_with_a_reload(pair):
+    pair.socket_path("a").unlink()
+    pair.processes["a"].send_signal(signal.SIGHUP)
+    assert pair.ask("a", "status")["stable"]
+
+
+def test_the_socket_is_closed_to_others_unless_a_group_is_named():
+    with Rig() as rig:
+        rig.launcher["a"] = ["sh", "-c", 'umask 0; exec "$@"', "sh"]
+        rig.start("a")
+        rig.ask("a", "status")
+        assert mode_of(rig.socket_path("a")) == 0o600
+        rig.edit("a", "[node]", f"[node]\ncontrol_group = {grp.getgrgid(os.getgid()).gr_name}")
+        rig.ask("a", "reload")
+        assert mode_of(rig.socket_path("a")) == 0o660
+        rig.write_configs("a")
+        rig.ask("a", "reload")
+        assert mode_of(rig.socket_path("a")) == 0o600
+
+
+def test_a_path_too_long_for_a_socket_address_works():
+    with Rig() as rig:
+        path = rig.folder / ("deep" * 40) / "a.sock"
+        rig.edit("a", str(rig.socket_path("a")), str(path.relative_to(rig.folder)))
+        rig.start("a")
+        wait_until(lambda: run("mdstctl", "-s", path, "status", status=None).returncode == 0,
+                   "an answer at the long path")
