@@ -1,4 +1,4 @@
-# BENCH holds further options; for example, make bench BENCH='--only mdstd bird --seeds 1'.
+# BENCH holds further options; for example, make bench-peers BENCH='--only mdstd bird --seeds 1'.
 
 RUN_BENCH = MDST_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests:scripts $(PYTHON) -B -m bench
 
@@ -6,14 +6,16 @@ $(BUILD)/tests/bench/bare: $(BUILD)/obj/tests/bench/bare.o
 	@mkdir -p $(@D)
 	$(LINK)
 
-.PHONY: bench bench-broadcast bench-scale bench-sim bench-programs
+.PHONY: bench bench-peers bench-broadcast bench-scale bench-sim bench-programs
 
 bench-programs:
 	@$(INSTALL_PACKAGES) build bench
 	@$(MAKE) -s $(SUBMAKE_FLAGS) all $(BUILD)/tests/bench/bare
 
-bench: bench-programs ## as root: measure mdstd beside BIRD, babeld, STP and Yggdrasil
+bench-peers: bench-programs ## as root: measure mdstd beside BIRD, babeld, STP and Yggdrasil
 	@$(RUN_BENCH) peers --folder $(BUILD)/bench $(BENCH)
+
+bench: bench-peers ## as root: bench-peers, then bench-broadcast
 	@$(RUN_BENCH) broadcast $(or $(GRAPH),conf/example.edges)
 
 bench-broadcast: bench-programs ## measure broadcast delay against the tree's diameter: GRAPH=FILE

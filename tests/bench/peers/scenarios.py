@@ -86,6 +86,7 @@ class Scenarios:
         time.sleep(random.random())  # do not lock on to the daemon's timers
         sent_before, start = self._network.bytes_sent(), time.monotonic()
         action()
+        action_seconds = time.monotonic() - start  # the harness's own part of the time
         confirmed, sent = None, 0
         while time.monotonic() - start < TIMEOUT_SECONDS:
             since = driver.right_since()
@@ -95,5 +96,5 @@ class Scenarios:
                 sent = self._network.bytes_sent() - sent_before
                 confirmed = since if driver.confirm() else None
             elif time.monotonic() - since >= self._hold_seconds:
-                return {"seconds": since - start, "bytes": sent}
+                return {"seconds": since - start, "bytes": sent, "action_seconds": action_seconds}
         return {"seconds": math.inf, "bytes": math.inf}
