@@ -16,8 +16,6 @@
 #include "daemon/turn.h"
 #include "protocol/corrupt.h"
 
-#pragma weak node_corrupt
-
 /* What `watch` reports changes of. */
 struct watched {
     bool stable;
@@ -107,8 +105,6 @@ static bool order_corruption(struct daemon *daemon, uint64_t seed, struct failur
 {
     if (!daemon->config->allow_faults)
         return failure_set(failure, "corrupt needs allow_faults = yes in [node]");
-    if (node_corrupt == NULL)
-        return failure_set(failure, "this build cannot corrupt its state");
     node_corrupt(daemon->node, seed, clock_now());
     neighbors_reread_states(daemon);
     return true;

@@ -15,6 +15,7 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"solve", solve_main, "find a minimum diameter spanning tree of a graph"},
+    {"sim", sim_main, "run the protocol on a simulated network, and check its promises"},
     {"draw", draw_main, "draw a graph with its tree and center"},
     {"configs", configs_main, "write the configurations and keys of a mesh"},
     {"generate", generate_main, "print a ring, grid, full or random graph"},

@@ -1,0 +1,213 @@
+#include "lab/sim/experiment.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "graph/solver.h"
+#include "graph/weight.h"
+#include "lab/message.h"
+#include "lab/sim/faults.h"
+#include "lab/sim/havoc.h"
+#include "lab/sim/inside.h"
+#include "lab/sim/trial.h"
+#include "text/display.h"
+#include "text/utf8.h"
+
+struct meter {
+    struct trial *trial;
+    usec_t start;
+    struct node_counters at_start;
+    size_t peak_node_size;
+    usec_t reset_began; /* NEVER before that */
+    usec_t reset_ended;
+};
+
+static void on_event(void *context, struct host *host, const struct node_event *event)
+{
+    struct meter *meter = context;
+
+    if (event->kind == NODE_EVENT_RESET && meter->reset_began == NEVER)
+        meter->reset_began = host->network->now;
+}
+
+static bool any_host_resets(const struct network *network)
+{
+    for (size_t i = 0; i < network->host_count; i++)
+        if (host_is_resetting(&network->hosts[i]))
+            return true;
+    return false;
+}
+
+static void on_turn(void *context, struct host *host)
+{
+    struct meter *meter = context;
+    const size_t size = node_memory_size(host->node);
+
+    if (size > meter->peak_node_size)
+        meter->peak_node_size = size;
+    if (meter->reset_began != NEVER && meter->reset_ended == NEVER && !host_is_resetting(host) &&
+        !any_host_resets(host->network))
+        meter->reset_ended = host->network->now;
+}
+
+static void meter_restart(struct meter *meter)
+{
+    meter->start = meter->trial->network->now;
+    meter->at_start = network_counters(meter->trial->network);
+    meter->reset_began = meter->reset_ended = NEVER;
+}
+
+static uint64_t rounds_between(usec_t from, usec_t to)
+{
+    return (to - from + ROUND - 1) / ROUND;
+}
+
+static void meter_read(const struct meter *meter, struct cost *cost)
+{
+    const struct network *network = meter->trial->network;
+    const struct exactness *exactness = &meter->trial->exactness;
+    const bool right = !network_has_failed(network);
+
+    *cost = (struct cost){
+        .rounds = rounds_between(meter->start, right ? exactness->right_since : network->now),
+        .counters = right ? exactness->counters : network_counters(network),
+        .check_rounds = network->hosts[0].settings.check / ROUND,
+        .peak_node_size = meter->peak_node_size,
+        .has_reset = meter->reset_ended != NEVER,
+    };
+    memcpy(cost->failure, network->failure, REASON_SIZE);
+    counters_add(&cost->counters, &meter->at_start, -1);
+    if (cost->has_reset) {
+        cost->reset_ordered_round = rounds_between(meter->start, meter->reset_began);
+        cost->reset_rounds = rounds_between(meter->reset_began, meter->reset_ended);
+    }
+}
+
+static usec_t patience_for(const struct network *network)
+{
+    const usec_t size = network->host_count;
+
+    return 100 * network->hosts[0].settings.check + (1000 * size + 4 * size * size) * ROUND;
+}
+
+/* Long enough for every timer to run out, and for several waves along the longest path. */
+static void await_right_for_good(struct trial *trial)
+{
+    const struct network *network = trial->network;
+    const usec_t check = network->hosts[0].settings.check;
+
+    trial_settle(trial, patience_for(network),
+                 trial->corrupted ? 5 * check + 10 * network->host_count * ROUND : check);
+}
+
+/* Leaves time for the last acknowledgements, so that what follows does not pay for them. */
+static void await_calm(struct trial *trial)
+{
+    if (trial->corrupted) {
+        await_right_for_good(trial);
+        trial_restore_trust(trial);
+    } else {
+        trial_settle(trial, patience_for(trial->network),
+                     trial->network->hosts[0].settings.hello / 2);
+    }
+}
+
+static void cause_incident(struct trial *trial, const struct experiment *experiment)
+{
+    struct host *host = &trial->network->hosts[experiment->a];
+
+    if (experiment->incident == INCIDENT_RESET) {
+        trial->resets_expected = true;
+        host_order_reset(host);
+    } else if (experiment->incident == INCIDENT_CLASH) {
+        trial_suspend_trust(trial);
+        host_take_name(host, trial->network->hosts[experiment->b].name);
+    } else if (experiment->incident == INCIDENT_KILL) {
+        host_crash(host);
+    }
+    for (size_t i = 0; i < host->degree; i++)
+        if (experiment->incident == INCIDENT_KILL ||
+            (experiment->incident == INCIDENT_CUT &&
+             host->ends[i]->far->host->index == experiment->b))
+            cable_set_carrier(host->ends[i], false);
+}
+
+/* Escaped, since it goes into the trace as it is. */
+static void host_set_label(struct host *host, const char *label)
+{
+    char *escaped = display_escape(label, strlen(label));
+    const size_t size = utf8_valid_size(escaped, strnlen(escaped, MAX_LABEL_SIZE));
+
+    memcpy(host->label, escaped, size);
+    host->label[size] = '\0';
+    memcpy(host->settings.label, host->label, sizeof(host->label));
+    free(escaped);
+}
+
+static struct trial *prepare(const struct experiment *experiment)
+{
+    const struct node_settings settings = {
+        .name_bits = 64,
+        .routing = experiment->routing,
+        .hello = experiment->check / 5,
+        .dead = experiment->check * 3 / 5,
+        .check = experiment->check,
+    };
+    struct trial *trial =
+        trial_create(experiment->topology->graph, &settings, experiment->seed, experiment->trace);
+
+    trial->network->weather.loss_percent = experiment->loss_percent;
+    if (experiment->name_bits < settings.name_bits)
+        trial_narrow_names(trial, experiment->name_bits);
+    for (size_t i = 0; i < trial->network->host_count; i++)
+        host_set_label(&trial->network->hosts[i], experiment->topology->sites[i].label);
+    return trial;
+}
+
+static bool is_within_limits(const struct topology *topology)
+{
+    const struct graph *graph = topology->graph;
+    struct solution solution;
+
+    if (graph->vertex_count > MAX_NODES)
+        return complain("%s: a mesh has at most %d nodes", topology->path, MAX_NODES);
+    for (vertex_t v = 0; v < graph->vertex_count; v++)
+        if (graph_degree(graph, v) > MAX_NEIGHBORS)
+            return complain("%s: %s has more than %d neighbours", topology->path,
+                            topology->sites[v].label, MAX_NEIGHBORS);
+
+    const bool too_long = solver_run(graph, &solution) == SOLVER_PATH_TOO_LONG;
+
+    solution_release(&solution);
+    return !too_long || complain("%s: a shortest path is longer than %s", topology->path,
+                                 length_format(MAX_LENGTH).text);
+}
+
+bool experiment_run(const struct experiment *experiment, struct cost *cost)
+{
+    if (!is_within_limits(experiment->topology))
+        return false;
+
+    struct trial *trial = prepare(experiment);
+    struct meter meter = {.trial = trial};
+
+    network_watch(trial->network,
+                  (struct watcher){.context = &meter, .event = on_event, .turned = on_turn});
+    meter_restart(&meter);
+    trial_start_hosts(trial);
+    if (experiment->corrupt_start) {
+        await_calm(trial); /* so that there are sessions and full tables to corrupt */
+        meter_restart(&meter);
+        trial_suspend_trust(trial);
+        havoc_everywhere(trial->network);
+    }
+    if (experiment->incident != INCIDENT_NONE) {
+        await_calm(trial);
+        meter_restart(&meter);
+        cause_incident(trial, experiment);
+    }
+    await_right_for_good(trial);
+    meter_read(&meter, cost);
+    trial_destroy(trial);
+    return true;
+}

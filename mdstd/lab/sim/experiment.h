@@ -1,0 +1,34 @@
+/* One run on a given graph, and what it cost. */
+#ifndef MDST_LAB_SIM_EXPERIMENT_H
+#define MDST_LAB_SIM_EXPERIMENT_H
+
+#include "lab/sim/cost.h"
+#include "lab/topology/topology.h"
+
+/* What happens once the network is right. The count then starts anew. */
+enum incident {
+    INCIDENT_NONE,
+    INCIDENT_CUT,   /* the link from a to b loses carrier */
+    INCIDENT_KILL,  /* a dies, and its links lose carrier */
+    INCIDENT_RESET, /* a orders a reset */
+    INCIDENT_CLASH, /* a takes b's name */
+};
+
+struct experiment {
+    const struct topology *topology;
+    uint64_t seed;
+    enum routing_kind routing;
+    unsigned name_bits;
+    unsigned loss_percent;
+    usec_t check; /* the other timers keep their default ratio to it */
+    bool corrupt_start;
+    enum incident incident;
+    vertex_t a;
+    vertex_t b;
+    FILE *trace; /* or NULL */
+};
+
+/* Complains and returns false if the graph is beyond the daemon's limits. */
+bool experiment_run(const struct experiment *experiment, struct cost *cost);
+
+#endif

@@ -1,0 +1,1 @@
+"""Measures the paper's claims with the simulator, for docs/paper.md."""
