@@ -26,11 +26,11 @@ def up(args: Namespace) -> None:
     mesh = _plan(args, args.dir)
     for link in mesh.links:
         link.auto = args.auto
-    with Progress() as progress, lifecycle.starting(mesh, progress):
+    with Progress() as progress, lifecycle.starting(mesh, progress) as pids:
         progress.clear()
         print(f"Started {counted(len(mesh.nodes), 'daemon')} with "
               f"{counted(len(mesh.links), 'link')} in {mesh.folder}", flush=True)
-        parts = None if args.no_wait else settle(mesh, args.timeout, progress)
+        parts = None if args.no_wait else settle(mesh, pids, progress, args.timeout)
     if parts is not None:
         _print_settled(progress, parts)
 
@@ -53,8 +53,9 @@ def status(args: Namespace) -> None:
 
 
 def wait(args: Namespace) -> None:
+    mesh = Mesh.load(args.dir)
     with Progress() as progress:
-        parts = settle(Mesh.load(args.dir), args.timeout, progress)
+        parts = settle(mesh, processes.running(mesh), progress, args.timeout)
     _print_settled(progress, parts)
 
 
@@ -86,7 +87,7 @@ def _then_settle(change: Callable[[Mesh, Namespace], Link | None]) -> Callable[[
                 link = change(mesh, args)
                 if args.no_wait:
                     return
-                parts = settle(mesh, args.timeout, progress, link)
+                parts = settle(mesh, processes.running(mesh), progress, args.timeout, link)
         _print_settled(progress, parts)
 
     return command

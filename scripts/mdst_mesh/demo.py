@@ -21,13 +21,13 @@ COLUMN_GAP = 4
 def run(mesh: Mesh) -> None:
     print(f"Starting {counted(len(mesh.nodes), 'daemon')} with {counted(len(mesh.links), 'link')} "
           "on loopback. Each knows only its neighbors.", flush=True)
-    with Progress() as progress, lifecycle.starting(mesh, progress, lasting=False):
-        _tour(mesh, progress)
+    with Progress() as progress, lifecycle.starting(mesh, progress, lasting=False) as pids:
+        _tour(mesh, pids, progress)
     print("All daemons are stopped, and their files removed.")
 
 
-def _tour(mesh: Mesh, starting: Progress) -> None:
-    part = settle(mesh, None, starting)[0]
+def _tour(mesh: Mesh, pids: dict[str, int], starting: Progress) -> None:
+    part = settle(mesh, pids, starting)[0]
     starting.clear()
     print(f"Stable after {starting.elapsed_s:.2f} s.\n")
     _compare(mesh, part)
@@ -38,7 +38,8 @@ def _tour(mesh: Mesh, starting: Progress) -> None:
           flush=True)
     with Progress() as repairing:
         faults.kill(mesh, [victim])
-        part = settle(mesh, None, repairing)[0]
+        del pids[victim]
+        part = settle(mesh, pids, repairing)[0]
     print(f"Noticed and repaired after {repairing.elapsed_s:.2f} s.\n")
     _compare(mesh, part)
 

@@ -43,16 +43,18 @@ def locked(folder: Path, wait: bool = True) -> Iterator[None]:
 
 
 @contextmanager
-def starting(mesh: Mesh, progress: Progress, lasting: bool = True) -> Iterator[None]:
-    """Starts every daemon. They outlive the caller's block only if it succeeds and is `lasting`."""
+def starting(mesh: Mesh, progress: Progress, lasting: bool = True) -> Iterator[dict[str, int]]:
+    """Starts every daemon, and gives their process ids.
+
+    They outlive the caller's block only if it succeeds and they are `lasting`.
+    """
     with ExitStack() as held, ExitStack() as undo:
         with signals_deferred():
             mesh.made_directories = _make_directories(mesh.folder)
             held.enter_context(locked(mesh.folder, wait=False))
             _claim(mesh.folder)
             undo.callback(_remove, mesh.folder, mesh.made_directories)
-        _launch(mesh, progress)
-        yield
+        yield _launch(mesh, progress)
         if lasting:
             undo.pop_all()
 
@@ -117,13 +119,15 @@ def _choose_addresses(mesh: Mesh) -> None:
     raise MeshError("cannot bind to an address in 127.0.0.0/8: is the loopback interface up?")
 
 
-def _launch(mesh: Mesh, progress: Progress) -> None:
+def _launch(mesh: Mesh, progress: Progress) -> dict[str, int]:
     _choose_addresses(mesh)
     mesh.save()
     configs.write_key(mesh)
     configs.write_configs(mesh, mesh.nodes)
     if mesh.settings.needs_relay:
         processes.start_relay(mesh)
-    for count, node in enumerate(mesh.nodes):
-        progress.show(f"{count} of {len(mesh.nodes)} daemons started")
-        processes.start_daemon(mesh, node)
+    pids: dict[str, int] = {}
+    for node in mesh.nodes:
+        progress.show(f"{len(pids)} of {len(mesh.nodes)} daemons started")
+        pids[node] = processes.start_daemon(mesh, node)
+    return pids

@@ -13,7 +13,7 @@ class Progress:
         self._on_terminal = sys.stderr.isatty()
         self._period_s = 0.1 if self._on_terminal else 5.0
         self._began = time.monotonic()
-        self._next_at = self._began + (0.2 if self._on_terminal else 1.0)
+        self._next_at = self._began + (0.2 if self._on_terminal else 2.0)
         self._drawn = False
 
     def __enter__(self) -> Progress:

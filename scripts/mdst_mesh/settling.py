@@ -6,7 +6,7 @@ whose links are not up yet is a stable network of one.
 
 from __future__ import annotations
 
-from . import control, processes
+from . import control
 from .control import Reply
 from .errors import MeshError
 from .progress import Progress
@@ -30,10 +30,9 @@ def is_whole(part: Part) -> bool:
     return bool(next(iter(part.values()))["nodes"] == len(part))
 
 
-def settle(mesh: Mesh, timeout_s: float | None, progress: Progress,
+def settle(mesh: Mesh, pids: dict[str, int], progress: Progress, timeout_s: float | None = None,
            changed: Link | None = None) -> list[Part]:
-    """Waits until every daemon that runs has the tree of the mesh as it now is."""
-    pids = processes.running(mesh)
+    """Waits until these daemons have the tree of the mesh as it now is. None of them may end."""
     timeout_s = 60 + len(pids) / 2 if timeout_s is None else timeout_s
     with Watcher(mesh, pids) as watcher:
         wait_s = 0.0

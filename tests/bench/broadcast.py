@@ -43,8 +43,8 @@ def run(args: argparse.Namespace) -> None:
             trees = json.loads(output_of("mdstlab", "solve", "--json", "--compare",
                                          "--weight=weight", "-", given=graph_json(mesh)))["compare"]
             mesh.settings.delay_ms = args.diameter_ms / trees["minimum_diameter"]["diameter"]
-            with Progress() as progress, lifecycle.starting(mesh, progress, lasting=False):
-                settle(mesh, None, progress)
+            with Progress() as progress, lifecycle.starting(mesh, progress, lasting=False) as pids:
+                settle(mesh, pids, progress)
                 delays_ms = _measure(mesh, args.repeats, progress)
         _report(f"{graph.stem}, {len(mesh.nodes)} nodes", trees, delays_ms, args.diameter_ms)
 

@@ -27,7 +27,7 @@ def agreed_weight(mesh, a, b):
     """The one value that both ends use, or 0."""
     here, there = mesh.neighbor(a, b), mesh.neighbor(b, a)
     is_agreed = here["state"] == there["state"] == "up" and here["weight"] == there["weight"]
-    return here["weight"] if is_agreed else 0
+    return is_agreed and here["weight"] or 0
 
 
 def test_the_weight_is_positive_on_loopback():

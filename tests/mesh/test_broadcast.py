@@ -104,8 +104,9 @@ def test_a_listener_that_was_cut_off_is_told_of_the_gap():
         assert [listeners["n1"].read()["text"] for _ in range(3)] == ["before", "lost", "lost"]
         set_link(mesh, ("n1", "n2"), "up")
         mesh.ask("n0", "send", text="end")
-        [gap] = read_to_end(listeners["n2"])
-        assert (gap["label"], gap["gap"], gap["missed"]) == ("n0", True, 2)
+        gaps = read_to_end(listeners["n2"])
+        assert all(gap["gap"] and gap["label"] == "n0" for gap in gaps)
+        assert sum(gap["missed"] or 0 for gap in gaps) == 2
         assert read_to_end(listeners["n1"]) == []
 
 

@@ -4,12 +4,14 @@ import json
 import os
 import signal
 import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+from mdst_mesh.state import Mesh
 from support import graphs, oracle
 from support.programs import BUILD, ROOT, run
 from support.verify import parse, verify_tree
@@ -37,13 +39,14 @@ class Local:
         self.directory = directory
 
     def __call__(self, word, *arguments, **options):
-        return run(SCRIPT, word, "--dir", self.directory, *arguments, **options)
+        return run(sys.executable, SCRIPT, word, "--dir", self.directory, *arguments, **options)
 
     def up(self, edges, *options):
         return self("up", "-", *QUICK, *options, input=graphs.edge_list(edges))
 
     def ask(self, node, command):
-        return parse(self("ctl", node, "--json", command).stdout)
+        socket = Mesh.load(self.directory).socket_path(node)
+        return parse(run("mdstctl", "-s", socket, "--json", command).stdout)
 
     def assert_exact(self, edges, node):
         """At once, with no waiting: a command returns only when the mesh has settled."""
@@ -61,7 +64,8 @@ def local(tmp_path):
     """Its path is longer than a socket's may be, and has characters that need care."""
     mesh = Local(tmp_path / ("a mesh; #1 " + "x" * 100))
     yield mesh
-    mesh("down")
+    if mesh.directory.exists():
+        mesh("down")
 
 
 def without(edges, *gone):
@@ -128,7 +132,8 @@ def test_a_failed_start_leaves_nothing(local, text, options, named):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_start_leaves_nothing(local, tmp_path, number):
     (tmp_path / "ring").write_text(graphs.edge_list(graphs.ring(40)))
-    command = [SCRIPT, "up", "--dir", local.directory, tmp_path / "ring", "--loss=0.999"]
+    command = [sys.executable, SCRIPT, "up", f"--dir={local.directory}", tmp_path / "ring",
+               "--loss=0.999"]
     with subprocess.Popen(command) as starting:
         wait_until(lambda: len(processes_under(local.directory)) > 3, "the first daemons")
         starting.send_signal(number)
@@ -161,8 +166,8 @@ def test_other_formats_and_awkward_labels(local, tmp_path):
         "nodes": [{"id": i, "label": label} for i, label in enumerate(labels)],
         "links": [{"source": i, "target": i + 1, "km": 2, "cost": 9} for i in range(3)]}))
     assert "4 nodes, diameter 6," in local("up", tmp_path / "g.json", "--weight", "km").stdout
-    assert local.ask(labels[0], "status")["label"] == labels[0]
-    assert len({row["label"] for row in local.ask("3", "tree")["tree"]}) == 4
+    assert parse(local("ctl", labels[0], "--json").stdout)["label"] == labels[0]
+    assert len({row["label"] for row in parse(local("ctl", 3, "tree", "-j").stdout)["tree"]}) == 4
 
 
 def test_delay_is_what_auto_weights_measure(local):
