@@ -1,4 +1,4 @@
-/* Prints a graph file's weighted diameter by igraph, and the seconds which that call alone took. */
+/* Prints a graph file's weighted diameter by igraph, and the CPU seconds which that call alone took. */
 #include <igraph/igraph.h>
 #include <stdlib.h>
 #include <time.h>
@@ -10,7 +10,7 @@ static double seconds_now(void)
 {
     struct timespec now;
 
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 

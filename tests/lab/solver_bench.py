@@ -1,11 +1,11 @@
-"""Times `mdstlab solve`, from its start to its exit, beside igraph's weighted diameter alone."""
+"""CPU time of `mdstlab solve` from start to exit, beside igraph's weighted diameter alone."""
 
 import json
 import math
+import resource
 import statistics
 import sys
 import tempfile
-import time
 from pathlib import Path
 from random import Random
 
@@ -38,9 +38,10 @@ def made_graphs(folder):
 
 
 def solver_seconds(command):
-    start = time.perf_counter()
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     run(*command, timeout=None)
-    return time.perf_counter() - start
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def igraph_seconds(path, expected_diameter):

@@ -89,13 +89,12 @@ static bool split_by_blanks(struct splitter *splitter, char *text)
     return true;
 }
 
-/* In CSV a name may be "Rack #1" without quotes, so a # must stand alone or follow a number. */
+/* In CSV a name may be "Rack #1" without quotes, so not every # starts a comment. */
 static bool starts_comment(const char *cell, const char *mark, bool is_first_cell)
 {
     if (is_first_cell && mark == cell)
         return true;
-    if (mark > cell && isblank((unsigned char)mark[-1]) &&
-        (mark[1] == '\0' || isblank((unsigned char)mark[1])))
+    if (mark > cell && isblank((unsigned char)mark[-1]) && !isdigit((unsigned char)mark[1]))
         return true;
     return !is_first_cell && isdigit((unsigned char)*cell) &&
            cell + strspn(cell, "0123456789., ") == mark;

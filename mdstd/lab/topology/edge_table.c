@@ -58,6 +58,11 @@ static bool is_joined_to_others(const struct sheet *sheet, const struct layout *
     return false;
 }
 
+static bool names_both_ends(const struct row *row)
+{
+    return row_find(row, SOURCE_WORDS) != NO_COLUMN && row_find(row, TARGET_WORDS) != NO_COLUMN;
+}
+
 static bool names_a_weight(const struct row *row, const char *wanted)
 {
     for (size_t i = WEIGHT_COLUMN; i < row->count; i++)
@@ -79,11 +84,13 @@ static bool try_header(const struct sheet *sheet, size_t index, const char *want
 
     *layout =
         (struct layout){row, index + 1, row_find(row, SOURCE_WORDS), row_find(row, TARGET_WORDS)};
-    bool names_ends = layout->source != NO_COLUMN && layout->target != NO_COLUMN;
+    bool names_ends = names_both_ends(row);
     if (!names_ends) {
         layout->source = next_filled(row, 0);
         layout->target = next_filled(row, layout->source + 1);
     }
+    if (sheet->separator == BLANKS && !is_last && row->count > row[1].count && !names_ends)
+        return false;
     if (names_a_weight(row, wanted))
         return layout->target < row->count && (names_ends || !has_number_from(row, 0));
     if (is_last || has_number_from(row, 0) || is_joined_to_others(sheet, layout))
@@ -108,7 +115,9 @@ static bool find_header(const struct sheet *sheet, const char *wanted, struct la
     for (size_t i = 0; i < sheet->row_count && i <= MAX_TITLE_ROWS; i++) {
         struct layout candidate;
 
-        if (try_header(sheet, i, wanted, &candidate)) {
+        /* A title can pass for a header, so one below it wins unless it is less clear. */
+        if (try_header(sheet, i, wanted, &candidate) &&
+            (!found || names_both_ends(candidate.header) || !names_both_ends(layout->header))) {
             *layout = candidate;
             found = true;
         } else if (found ||
@@ -129,7 +138,7 @@ static struct layout find_layout(const struct sheet *sheet, const char *wanted)
         while (header > 0 && row_equals(layout.header, &sheet->rows[header - 1]))
             header--;
         sheet_note_title(sheet, header);
-        if (row_find(layout.header, SOURCE_WORDS) == NO_COLUMN)
+        if (!names_both_ends(layout.header))
             note("%s:%zu: taken for a header, with the nodes under \"%.40s\" and \"%.40s\"",
                  sheet->path, layout.header->line, row_cell(layout.header, layout.source),
                  row_cell(layout.header, layout.target));
