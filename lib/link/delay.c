@@ -5,6 +5,7 @@
 enum {
     FIRST_ESTIMATE = 4,  /* samples that replace the lone first one */
     ROUGH_ESTIMATE = 16, /* samples that are adopted after a shift */
+    REFINE_EVERY = 8,    /* samples, from then until the window is full */
     RECENT = 24,         /* samples that are watched for a shift */
     KEPT_AT_SHIFT = 6,   /* the watch fires only once at least these show the new delay */
     LEAST_STEP = 200,    /* microseconds; smaller changes are the scheduler's, not the path's */
@@ -78,12 +79,13 @@ void delay_add_sample(struct delay_filter *filter, uint32_t one_way)
         filter->adopted = estimate(filter, 1);
     else if (filter->count >= RECENT && is_outside(filter, estimate(filter, RECENT), SHIFT_BAND))
         filter->count = KEPT_AT_SHIFT;
-    else if (filter->count == FIRST_ESTIMATE || filter->count == ROUGH_ESTIMATE)
-        adopt_if_outside(filter, ROUGH_BAND);
-    else if (filter->count == DELAY_WINDOW)
-        adopt_if_outside(filter, FINE_BAND);
     else if (filter->count > DELAY_WINDOW)
         adopt_if_outside(filter, DRIFT_BAND);
+    else if (filter->count == DELAY_WINDOW)
+        adopt_if_outside(filter, FINE_BAND);
+    else if (filter->count == FIRST_ESTIMATE ||
+             (filter->count >= ROUGH_ESTIMATE && filter->count % REFINE_EVERY == 0))
+        adopt_if_outside(filter, ROUGH_BAND);
 }
 
 usec_t delay_measured(const struct delay_filter *filter)

@@ -74,7 +74,6 @@ static void check_registers(struct node *node, struct port *port)
 void check_node(struct node *node)
 {
     node->checked_at = node->context.now;
-    publication_check(node);
     if (!table_reindex(&node->table))
         node_note_failure(node, NO_PORT, "the table's index was wrong");
     routing_check(node);
@@ -84,6 +83,7 @@ void check_node(struct node *node)
         node_note_failure(node, NO_PORT, "the node had no name");
         reset_order(node, "the node had no name");
     }
+    publication_check(node);
     wave_check(node);
     tree_check(node);
     broadcast_check(node);

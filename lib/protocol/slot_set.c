@@ -27,19 +27,22 @@ void slot_set_free(struct slot_set *set)
 
 slot_t slot_set_take(struct slot_set *set)
 {
-    for (size_t tried = 0; set->count > 0 && tried < set->word_count; tried++, set->cursor++) {
-        if (set->cursor >= set->word_count)
+    /* One step more than there are words, to come back to the bits below the cursor. */
+    for (size_t tried = 0; set->count > 0 && set->word_count > 0 && tried <= set->word_count;
+         tried++) {
+        if (set->cursor >= set->word_count * SLOTS_PER_WORD)
             set->cursor = 0;
 
-        uint64_t *word = &set->words[set->cursor];
+        uint64_t ahead = set->words[set->cursor / SLOTS_PER_WORD] >> set->cursor % SLOTS_PER_WORD;
 
-        if (*word != 0) {
-            unsigned slot = set->cursor * SLOTS_PER_WORD + (unsigned)__builtin_ctzll(*word);
+        if (ahead != 0) {
+            slot_t slot = (slot_t)(set->cursor + (unsigned)__builtin_ctzll(ahead));
 
-            *word &= *word - 1;
-            set->count--;
-            return (slot_t)slot;
+            slot_set_put(set, slot, false);
+            set->cursor = slot + 1U;
+            return slot;
         }
+        set->cursor += SLOTS_PER_WORD - set->cursor % SLOTS_PER_WORD;
     }
     set->count = 0;
     return NO_SLOT;

@@ -18,7 +18,7 @@ struct slot_set {
     uint64_t *words;
     size_t word_count;
     uint32_t count;
-    uint32_t cursor; /* the word being served; it goes round, so that no slot starves */
+    uint32_t cursor; /* the next slot to look at; it goes round, so that no slot starves */
 };
 
 /* Makes room for the slots below `capacity`, a multiple of SLOTS_PER_WORD. */

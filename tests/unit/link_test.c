@@ -1,0 +1,287 @@
+/* The link, between two whole nodes: opening, ending, and the reason given for being down. */
+#include "lockstep.h"
+#include "unit.h"
+
+static struct lockstep *pair(void)
+{
+    struct lockstep *net = lockstep_create(2, ROUTING_DIFFUSING, 64, 1);
+
+    lockstep_connect(net, 0, 1, 1);
+    return net;
+}
+
+static struct lockstep *settled_pair(void)
+{
+    struct lockstep *net = pair();
+
+    lockstep_settle(net, 2, 1, HELLO);
+    lockstep_run(net, 10 * ROUND);
+    return net;
+}
+
+static uint64_t links_lost(const struct lockstep *net)
+{
+    return node_counters(node_at(net, 0))->links_lost + node_counters(node_at(net, 1))->links_lost;
+}
+
+/* The reasons must be right, and must not flicker. */
+static void expect_lasting(struct lockstep *net, enum link_state first, enum link_state second)
+{
+    lockstep_run(net, 4 * DEAD);
+    for (usec_t watched = 0; watched < 10 * DEAD; watched += ROUND) {
+        lockstep_run(net, ROUND);
+        assert_int_equal(state_at(net, 0, 1), first);
+        assert_int_equal(state_at(net, 1, 0), second);
+    }
+}
+
+static void a_restarted_neighbor_is_back_without_a_timeout(void **state)
+{
+    struct lockstep *net = settled_pair();
+    uint64_t old = port_at(net, 0, 1)->session;
+
+    (void)state;
+    lockstep_restart(net, 1);
+    lockstep_run(net, 5 * ROUND);
+    assert_int_equal(state_at(net, 1, 0), LINK_UP);
+    assert_int_equal(state_at(net, 0, 1), LINK_UP);
+    assert_int_not_equal(port_at(net, 0, 1)->session, old);
+    lockstep_destroy(net);
+}
+
+struct recording {
+    struct flight flights[64];
+    size_t count;
+};
+
+static void record(struct lockstep *net, const struct flight *flight)
+{
+    struct recording *recording = net->context;
+
+    if (recording->count < 64)
+        recording->flights[recording->count++] = *flight;
+}
+
+static void replay(struct lockstep *net, const struct recording *recording)
+{
+    for (size_t i = 0; i < recording->count; i++) {
+        const struct flight *flight = &recording->flights[i];
+
+        assert_int_not_equal(node_receive(node_at(net, flight->to), 0, flight->datagram.bytes,
+                                          flight->datagram.size, net->now),
+                             RECEIPT_ACCEPTED);
+        lockstep_run(net, 3 * ROUND);
+    }
+}
+
+static void a_replay_neither_disturbs_nor_opens_a_session(void **state)
+{
+    static struct recording recording;
+    struct lockstep *net = pair();
+
+    (void)state;
+    net->context = &recording;
+    net->on_send = record;
+    lockstep_run(net, HELLO / 2);
+    net->on_send = NULL;
+    assert_true(recording.count > 10);
+    replay(net, &recording);
+    assert_int_equal(links_lost(net), 0);
+
+    net->ways[0][1].blocked = net->ways[1][0].blocked = true;
+    lockstep_run(net, 2 * DEAD);
+    replay(net, &recording);
+    assert_int_equal(port_at(net, 0, 1)->link.phase, PHASE_DOWN);
+    assert_int_equal(port_at(net, 1, 0)->link.phase, PHASE_DOWN);
+    lockstep_destroy(net);
+}
+
+static void silence_ends_a_session_after_dead_and_not_before(void **state)
+{
+    struct lockstep *net = settled_pair();
+    usec_t end = port_at(net, 0, 1)->link.session.heard_at + DEAD;
+
+    (void)state;
+    net->seats[1].paused = true;
+    lockstep_run(net, end - net->now - ROUND);
+    assert_int_equal(state_at(net, 0, 1), LINK_UP);
+    lockstep_run(net, ROUND);
+    assert_int_equal(state_at(net, 0, 1), LINK_SILENT);
+    lockstep_destroy(net);
+}
+
+static void a_stall_of_the_whole_machine_kills_no_link(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    net->now += 100 * DEAD;
+    lockstep_run(net, 2 * DEAD);
+    assert_int_equal(links_lost(net), 0);
+    lockstep_destroy(net);
+}
+
+static void loss_alone_kills_no_link(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    net->loss_percent = 20;
+    lockstep_run(net, 2000 * HELLO);
+    assert_int_equal(links_lost(net), 0);
+    assert_true(node_counters(node_at(net, 0))->retransmissions > 0);
+    lockstep_destroy(net);
+}
+
+static void a_one_way_link_is_named(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    net->ways[0][1].blocked = true;
+    expect_lasting(net, LINK_ONE_WAY, LINK_SILENT);
+    net->ways[0][1].blocked = false;
+    lockstep_settle(net, 2, 1, 2 * HELLO);
+    lockstep_destroy(net);
+}
+
+static void a_path_that_drops_large_datagrams_is_named(void **state)
+{
+    (void)state;
+    for (unsigned ways = 1; ways <= 2; ways++) {
+        struct lockstep *net = pair();
+
+        for (unsigned from = 0; from < ways; from++)
+            net->ways[from][1 - from].largest = MAX_DATAGRAM_SIZE - 1;
+        expect_lasting(net, LINK_DROPS_LARGE, LINK_DROPS_LARGE);
+        lockstep_destroy(net);
+    }
+}
+
+static void an_idle_link_finds_that_large_datagrams_stopped_passing(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    net->ways[0][1].largest = MAX_DATAGRAM_SIZE - 1;
+    lockstep_run(net, 128 * HELLO);
+    expect_lasting(net, LINK_DROPS_LARGE, LINK_DROPS_LARGE);
+    lockstep_destroy(net);
+}
+
+static void a_wrong_key_and_another_routing_are_named(void **state)
+{
+    struct lockstep *net = pair();
+    struct node_settings settings = net->settings;
+
+    (void)state;
+    net->keyring.keys[0][0]++;
+    lockstep_reweigh(net, 0, 1, 1);
+    expect_lasting(net, LINK_WRONG_KEY, LINK_WRONG_KEY);
+    lockstep_reweigh(net, 1, 0, 1);
+    lockstep_settle(net, 2, 1, 2 * HELLO);
+    settings.routing = ROUTING_MERLIN_SEGALL;
+    node_configure(node_at(net, 0), &settings);
+    expect_lasting(net, LINK_OTHER_ROUTING, LINK_OTHER_ROUTING);
+    node_configure(node_at(net, 1), &settings);
+    lockstep_settle(net, 2, 1, 2 * HELLO);
+    lockstep_destroy(net);
+}
+
+static void another_version_is_named(void **state)
+{
+    struct lockstep *net = pair();
+
+    (void)state;
+    lockstep_run(net, ROUND);
+    for (size_t i = 0; i < net->flight_count; i++)
+        net->flights[i].datagram.bytes[1] = WIRE_VERSION + 6;
+    lockstep_run(net, ROUND);
+    assert_int_equal(state_at(net, 0, 1), LINK_OTHER_VERSION);
+    assert_int_equal(node_port_view(node_at(net, 0), 0).peer_version, WIRE_VERSION + 6);
+    lockstep_destroy(net);
+}
+
+static void a_node_pointed_at_itself_is_named(void **state)
+{
+    struct lockstep *net = lockstep_create(1, ROUTING_DIFFUSING, 64, 1);
+
+    (void)state;
+    lockstep_connect(net, 0, 0, 1);
+    lockstep_run(net, 10 * DEAD);
+    assert_int_equal(state_at(net, 0, 0), LINK_LOOPED);
+    lockstep_settle(net, 1, 0, HELLO);
+    lockstep_destroy(net);
+}
+
+static void an_order_and_a_goodbye_reach_the_other_end_at_once(void **state)
+{
+    struct lockstep *net = settled_pair();
+    struct datagram goodbye;
+
+    (void)state;
+    node_enable_port(node_at(net, 0), 0, false);
+    lockstep_run(net, 2 * ROUND);
+    assert_int_equal(state_at(net, 1, 0), LINK_TAKEN_DOWN_THERE);
+    expect_lasting(net, LINK_TAKEN_DOWN, LINK_TAKEN_DOWN_THERE);
+    node_enable_port(node_at(net, 0), 0, true);
+    lockstep_settle(net, 2, 1, HELLO / 2);
+    node_remove_port(node_at(net, 0), 0, &goodbye);
+    node_receive(node_at(net, 1), 0, goodbye.bytes, goodbye.size, net->now);
+    assert_int_equal(state_at(net, 1, 0), LINK_SAID_GOODBYE);
+    lockstep_destroy(net);
+}
+
+static void icmp_errors_end_only_a_link_that_does_not_answer(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    for (usec_t spent = 0; spent < 2 * DEAD; spent += ROUND) {
+        node_suspect_port(node_at(net, 0), 0);
+        lockstep_run(net, ROUND);
+    }
+    assert_int_equal(links_lost(net), 0);
+    net->seats[1].paused = true;
+    for (usec_t spent = 0; spent < HELLO / 2; spent += ROUND) {
+        node_suspect_port(node_at(net, 0), 0);
+        lockstep_run(net, ROUND);
+    }
+    assert_int_equal(state_at(net, 0, 1), LINK_REFUSED);
+    lockstep_destroy(net);
+}
+
+static void a_session_that_runs_out_of_numbers_is_replaced(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    port_at(net, 0, 1)->link.session.counter = UINT32_MAX - 3;
+    lockstep_run(net, 4 * HELLO);
+    assert_int_equal(links_lost(net), 2);
+    assert_true(port_at(net, 0, 1)->link.session.counter < 100);
+    lockstep_settle(net, 2, 1, HELLO);
+    lockstep_destroy(net);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_restarted_neighbor_is_back_without_a_timeout),
+        cmocka_unit_test(a_replay_neither_disturbs_nor_opens_a_session),
+        cmocka_unit_test(silence_ends_a_session_after_dead_and_not_before),
+        cmocka_unit_test(a_stall_of_the_whole_machine_kills_no_link),
+        cmocka_unit_test(loss_alone_kills_no_link),
+        cmocka_unit_test(a_one_way_link_is_named),
+        cmocka_unit_test(a_path_that_drops_large_datagrams_is_named),
+        cmocka_unit_test(an_idle_link_finds_that_large_datagrams_stopped_passing),
+        cmocka_unit_test(a_wrong_key_and_another_routing_are_named),
+        cmocka_unit_test(another_version_is_named),
+        cmocka_unit_test(a_node_pointed_at_itself_is_named),
+        cmocka_unit_test(an_order_and_a_goodbye_reach_the_other_end_at_once),
+        cmocka_unit_test(icmp_errors_end_only_a_link_that_does_not_answer),
+        cmocka_unit_test(a_session_that_runs_out_of_numbers_is_replaced),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,86 @@
+/* A few nodes in lockstep: each datagram takes one round, unless its direction is faulty. */
+#ifndef MDST_TESTS_UNIT_LOCKSTEP_H
+#define MDST_TESTS_UNIT_LOCKSTEP_H
+
+#include "protocol/state.h"
+
+enum {
+    LOCKSTEP_NODES = 8,
+    LOCKSTEP_IN_FLIGHT = 512,
+};
+
+#define ROUND MILLISECOND
+#define HELLO (100 * ROUND)
+#define DEAD (300 * ROUND)
+#define CHECK (5000 * ROUND)
+
+/* From one node towards another. */
+struct way {
+    port_t port;
+    bool blocked;
+    size_t largest; /* datagram that passes */
+};
+
+struct flight {
+    unsigned from;
+    unsigned to;
+    struct datagram datagram;
+};
+
+struct lockstep;
+
+struct seat {
+    struct lockstep *net;
+    unsigned index;
+    struct node *node;
+    bool paused;
+};
+
+struct lockstep {
+    usec_t now;
+    struct prng prng;
+    unsigned loss_percent;
+    struct node_settings settings;
+    struct keyring keyring;
+    unsigned count;
+    struct seat seats[LOCKSTEP_NODES];
+    struct way ways[LOCKSTEP_NODES][LOCKSTEP_NODES];
+    struct flight flights[LOCKSTEP_IN_FLIGHT];
+    size_t flight_count;
+    void (*on_event)(struct lockstep *net, unsigned index, const struct node_event *event);
+    void (*on_send)(struct lockstep *net, const struct flight *flight);
+    void *context;
+};
+
+/* The nodes are labelled "a", "b", ... */
+struct lockstep *lockstep_create(unsigned count, enum routing_kind routing, unsigned name_bits,
+                                 uint64_t seed);
+void lockstep_destroy(struct lockstep *net);
+
+/* `weight` is in whole units. */
+void lockstep_connect(struct lockstep *net, unsigned a, unsigned b, length_t weight);
+/* Changes what `a` alone has configured. */
+void lockstep_reweigh(struct lockstep *net, unsigned a, unsigned b, length_t weight);
+/* Replaces a node by a new process with the same neighbours, and weight 1 to each. */
+void lockstep_restart(struct lockstep *net, unsigned index);
+
+void lockstep_run(struct lockstep *net, usec_t span);
+/* Runs until every node is stable with that many nodes and that diameter, or fails the test. */
+void lockstep_settle(struct lockstep *net, size_t nodes, length_t diameter, usec_t within);
+
+static inline struct node *node_at(const struct lockstep *net, unsigned index)
+{
+    return net->seats[index].node;
+}
+
+static inline struct port *port_at(const struct lockstep *net, unsigned from, unsigned to)
+{
+    return node_port(node_at(net, from), net->ways[from][to].port);
+}
+
+static inline enum link_state state_at(const struct lockstep *net, unsigned from, unsigned to)
+{
+    return link_state(&port_at(net, from, to)->link);
+}
+
+#endif

@@ -1,0 +1,210 @@
+/* Both routings, as traces of what the nodes do about destination `a`. */
+#include <stdio.h>
+
+#include "lockstep.h"
+#include "protocol/routing.h"
+#include "unit.h"
+
+enum {
+    A,
+    B,
+    C,
+    D
+};
+
+struct trace {
+    char text[1024];
+    struct route routes[LOCKSTEP_NODES];
+    uint32_t told[LOCKSTEP_NODES][LOCKSTEP_NODES];
+};
+
+static void note(struct trace *trace, unsigned who, const char *what, unsigned whom)
+{
+    size_t used = strlen(trace->text);
+
+    snprintf(trace->text + used, sizeof trace->text - used, "%c %s %c. ", 'a' + who, what,
+             'a' + whom);
+}
+
+static unsigned behind(const struct lockstep *net, unsigned index, port_t port)
+{
+    unsigned other = 0;
+
+    while (net->ways[index][other].port != port)
+        other++;
+    return other;
+}
+
+static void note_route(struct lockstep *net, struct trace *trace, unsigned index)
+{
+    const struct route *found = routing_find(node_at(net, index), node_name(node_at(net, A)));
+    struct route route = found != NULL ? *found : (struct route){0};
+    struct route *before = &trace->routes[index];
+
+    if (route.hold != 0 && before->hold == 0)
+        note(trace, index, "holds", A);
+    else if (!route.exists && before->exists)
+        note(trace, index, "drops", A);
+    else if (route.exists && route.hold == 0 && (route.via != before->via || before->hold != 0))
+        note(trace, index, "goes by", behind(net, index, route.via));
+    *before = route;
+}
+
+static void note_cycles_told(struct lockstep *net, struct trace *trace, unsigned index)
+{
+    const struct node *node = node_at(net, index);
+    slot_t slot = table_find(&node->table, node_name(node_at(net, A)));
+
+    FOR_EACH_ATTACHED_PORT (port, node) {
+        unsigned other = behind(net, index, port->id);
+        uint32_t cycle = slot != NO_SLOT ? node_cell(node, slot, port)->told.cycle : 0;
+
+        if (cycle > trace->told[index][other])
+            note(trace, index, "tells", other);
+        trace->told[index][other] = cycle;
+    }
+}
+
+static void follow(struct lockstep *net, struct trace *trace, usec_t span)
+{
+    trace->text[0] = '\0';
+    for (usec_t spent = 0; spent < span; spent += ROUND) {
+        lockstep_run(net, ROUND);
+        for (unsigned index = 0; index < net->count; index++) {
+            note_cycles_told(net, trace, index);
+            if (index != A)
+                note_route(net, trace, index);
+        }
+    }
+}
+
+static void expect_order(const struct trace *trace, const char *first, const char *second)
+{
+    const char *earlier = strstr(trace->text, first);
+    const char *later = strstr(trace->text, second);
+
+    if (earlier == NULL || later == NULL || earlier > later)
+        fail_msg("expected \"%s\" before \"%s\" in: %s", first, second, trace->text);
+}
+
+static void cut(struct lockstep *net, unsigned a, unsigned b)
+{
+    node_set_carrier(node_at(net, a), net->ways[a][b].port, false);
+    node_set_carrier(node_at(net, b), net->ways[b][a].port, false);
+}
+
+/* a -1- b -1- c -1- d, and a -10- c. */
+static struct lockstep *kite(enum routing_kind routing, struct trace *trace, uint64_t seed)
+{
+    struct lockstep *net = lockstep_create(4, routing, 64, seed);
+
+    lockstep_connect(net, A, B, 1);
+    lockstep_connect(net, B, C, 1);
+    lockstep_connect(net, C, D, 1);
+    lockstep_connect(net, A, C, 10);
+    lockstep_settle(net, 4, 3, HELLO);
+    *trace = (struct trace){0};
+    follow(net, trace, 10 * ROUND);
+    return net;
+}
+
+static void diffusing_holds_downwards_before_any_distance_rises(void **state)
+{
+    struct trace trace;
+    struct lockstep *net = kite(ROUTING_DIFFUSING, &trace, 1);
+
+    (void)state;
+    cut(net, A, B);
+    follow(net, &trace, HELLO);
+    assert_string_equal(trace.text, "b holds a. c holds a. d holds a. b drops a. c goes by a. "
+                                    "b goes by c. d goes by c. ");
+    lockstep_settle(net, 4, 11, ROUND);
+    lockstep_destroy(net);
+}
+
+static void diffusing_takes_good_news_without_a_hold(void **state)
+{
+    struct trace trace;
+    struct lockstep *net = kite(ROUTING_DIFFUSING, &trace, 1);
+
+    (void)state;
+    lockstep_reweigh(net, A, C, 1);
+    lockstep_reweigh(net, C, A, 1);
+    follow(net, &trace, HELLO);
+    assert_string_equal(trace.text, "c goes by a. ");
+    lockstep_settle(net, 4, 2, ROUND);
+    lockstep_destroy(net);
+}
+
+static void merlin_segall_answers_the_parent_last_and_only_then_switches(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 1; seed <= 20; seed++) {
+        struct trace trace;
+        struct lockstep *net = kite(ROUTING_MERLIN_SEGALL, &trace, seed);
+
+        lockstep_reweigh(net, A, C, 1);
+        lockstep_reweigh(net, C, A, 1);
+        follow(net, &trace, HELLO);
+        /* c hears a's better offer early, yet stays with b until it has heard d, too. */
+        expect_order(&trace, "a tells c", "c tells d");
+        expect_order(&trace, "b tells c", "c tells d");
+        expect_order(&trace, "c tells a", "c tells b");
+        expect_order(&trace, "c tells d", "d tells c");
+        expect_order(&trace, "d tells c", "c tells b");
+        expect_order(&trace, "d tells c", "c goes by a");
+        expect_order(&trace, "c tells b", "b tells a");
+        lockstep_settle(net, 4, 2, ROUND);
+        lockstep_destroy(net);
+    }
+}
+
+static void merlin_segall_reattaches_only_in_a_later_cycle(void **state)
+{
+    struct trace trace;
+    struct lockstep *net = kite(ROUTING_MERLIN_SEGALL, &trace, 1);
+    uint32_t cycle = trace.routes[C].cycle;
+
+    (void)state;
+    cut(net, A, B);
+    follow(net, &trace, HELLO);
+    expect_order(&trace, "b holds a", "c holds a");
+    expect_order(&trace, "c holds a", "a tells c");
+    expect_order(&trace, "a tells c", "c goes by a");
+    assert_true(trace.routes[C].cycle > cycle);
+    lockstep_settle(net, 4, 11, ROUND);
+    assert_int_equal(node_counters(node_at(net, A))->resets, 0);
+    lockstep_destroy(net);
+}
+
+static void a_dead_name_leaves_no_trace_in_either_routing(void **state)
+{
+    (void)state;
+    for (int routing = ROUTING_DIFFUSING; routing <= ROUTING_MERLIN_SEGALL; routing++) {
+        struct trace trace;
+        struct lockstep *net = kite((enum routing_kind)routing, &trace, 1);
+
+        cut(net, A, B);
+        cut(net, A, C);
+        net->seats[A].paused = true;
+        lockstep_settle(net, 3, 2, HELLO);
+        lockstep_run(net, 10 * ROUND);
+        for (unsigned index = B; index <= D; index++)
+            assert_int_equal(table_find(&node_at(net, index)->table, node_name(node_at(net, A))),
+                             NO_SLOT);
+        lockstep_destroy(net);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(diffusing_holds_downwards_before_any_distance_rises),
+        cmocka_unit_test(diffusing_takes_good_news_without_a_hold),
+        cmocka_unit_test(merlin_segall_answers_the_parent_last_and_only_then_switches),
+        cmocka_unit_test(merlin_segall_reattaches_only_in_a_later_cycle),
+        cmocka_unit_test(a_dead_name_leaves_no_trace_in_either_routing),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
