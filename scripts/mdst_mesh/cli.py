@@ -91,7 +91,7 @@ def _build_parser() -> ArgumentParser:
     logs = add("logs", commands.logs, "print the logs of some nodes, or of all", _place)
     logs.add_argument("nodes", metavar="NODE", nargs="*")
     logs.add_argument("-f", "--follow", action="store_true", help="keep printing new lines")
-    add("draw", commands.draw, "draw the graph with the daemons' tree", _place).add_argument(
+    add("draw", commands.draw, "draw the graph and its tree", _place, _timeout).add_argument(
         "-o", "--output", type=Path, default="mesh.svg", metavar="FILE",
         help="an .svg, .png, .pdf or .dot file (default: mesh.svg)")
     add("cut", commands.cut, "take a link down", _link, _place, _waiting)

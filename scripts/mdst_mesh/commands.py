@@ -74,7 +74,7 @@ def logs(args: Namespace) -> None:
 
 
 def draw(args: Namespace) -> None:
-    report.draw(Mesh.load(args.dir), args.output)
+    report.draw(Mesh.load(args.dir), args.output, args.timeout)
     print(f"Wrote {args.output}", file=sys.stderr)
 
 

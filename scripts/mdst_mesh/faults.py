@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import signal
-import time
 
 from . import configs, control, processes
-from .errors import MeshError
+from .errors import MeshError, signals_deferred
+from .progress import Progress
 from .state import Link, Mesh
 from .watcher import Watcher
 
@@ -45,20 +45,17 @@ def revive(mesh: Mesh, nodes: list[str]) -> None:
     for node in nodes:
         if node in pids:
             raise MeshError(f"{node} is running already")
-    for node in nodes:
-        _await_answer(mesh, node, processes.start_daemon(mesh, node))
-        for link in mesh.links:
-            if link.cut and node in (link.a, link.b):
-                _order_link(mesh, link)
-
-
-def _await_answer(mesh: Mesh, node: str, pid: int) -> None:
-    deadline = time.monotonic() + control.PATIENCE_S
-    with Watcher(mesh, {node: pid}) as watcher:
-        while not watcher.statuses:
-            if time.monotonic() > deadline:
-                raise MeshError(f"{node} was started, but does not answer")
-            watcher.update(0.1)
+    with Progress() as progress:
+        with signals_deferred():  # An interruption must not leave them held back.
+            started = processes.start_daemons(mesh, nodes, progress)
+        with Watcher(mesh, started) as watcher:
+            while len(watcher.statuses) < len(started):
+                if progress.elapsed_s > control.PATIENCE_S:
+                    raise MeshError("a daemon was started, but does not answer")
+                watcher.update(0.1)
+    for link in mesh.links:
+        if link.cut and started.keys() & {link.a, link.b}:
+            _order_link(mesh, link)
 
 
 def _order_link(mesh: Mesh, link: Link) -> None:

@@ -126,8 +126,4 @@ def _launch(mesh: Mesh, progress: Progress) -> dict[str, int]:
     configs.write_configs(mesh, mesh.nodes)
     if mesh.settings.needs_relay:
         processes.start_relay(mesh)
-    pids: dict[str, int] = {}
-    for node in mesh.nodes:
-        progress.show(f"{len(pids)} of {len(mesh.nodes)} daemons started")
-        pids[node] = processes.start_daemon(mesh, node)
-    return pids
+    return processes.start_daemons(mesh, mesh.nodes, progress)

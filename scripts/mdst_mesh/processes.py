@@ -13,9 +13,11 @@ import time
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from .errors import MeshError, signals_deferred
 from .programs import find_program
+from .progress import Progress
 from .state import Mesh
 
 RELAY = "(relay)"  # in place of a node's slug
@@ -27,9 +29,21 @@ STOP_PATIENCE_S = 60
 _children: dict[int, tuple[Path, str]] = {}
 
 
-def start_daemon(mesh: Mesh, node: str) -> int:
-    command = [str(find_program("mdstd")), "-c", str(mesh.config_path(node))]
-    return _spawn(command, os.environ, mesh.log_path(node), node)
+def start_daemons(mesh: Mesh, nodes: Collection[str], progress: Progress) -> dict[str, int]:
+    """Holds each back until all exist, and then lets their process group go.
+
+    Otherwise the first would compute a tree again for each newcomer, at ten times the traffic.
+    """
+    pids: dict[str, int] = {}
+    group = 0
+    for node in nodes:
+        progress.show(f"{len(pids)} of {len(nodes)} daemons started")
+        command = [str(find_program("mdstd")), "-c", str(mesh.config_path(node))]
+        pids[node] = _spawn(command, os.environ, mesh.log_path(node), node, setpgroup=group)
+        group = group or pids[node]
+        os.kill(pids[node], signal.SIGSTOP)
+    os.killpg(group, signal.SIGCONT)
+    return pids
 
 
 def start_relay(mesh: Mesh) -> None:
@@ -41,7 +55,7 @@ def start_relay(mesh: Mesh) -> None:
     with open(reading) as report:
         with open(writing, "w"):
             _spawn([sys.executable, "-B", "-m", RELAY_MODULE, str(mesh.folder)], environment, log,
-                   RELAY, output=writing)
+                   RELAY, output=writing, setsid=True)
         if report.readline() != "ready\n":
             raise MeshError(f"the relay did not start: {last_line(log)}")
 
@@ -94,15 +108,15 @@ def is_alive(pid: int) -> bool:
 
 
 def _spawn(command: list[str], environment: Mapping[str, str], log: Path, role: str,
-           output: int = 2) -> int:
+           output: int = 2, **grouping: Any) -> int:
     streams: list[tuple[object, ...]] = [
         (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0),
         (os.POSIX_SPAWN_OPEN, 2, log, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600),
         (os.POSIX_SPAWN_DUP2, output, 1),
     ]
     with signals_deferred():
-        pid = os.posix_spawn(command[0], command, environment, file_actions=streams, setsid=True,
-                             setsigmask=())
+        pid = os.posix_spawn(command[0], command, environment, file_actions=streams, setsigmask=(),
+                             **grouping)
         _children[pid] = log.parent, role
     return pid
 

@@ -17,7 +17,8 @@ from .control import Reply
 from .errors import MeshError
 from .graph import graph_json
 from .programs import output_of
-from .settling import Part, is_whole, parts_of
+from .progress import Progress
+from .settling import Part, is_whole, parts_of, settle
 from .state import Mesh
 
 STATUS_PATIENCE_S = 5.0
@@ -56,7 +57,7 @@ def print_parts(parts: list[Part]) -> None:
               f"center {place}")
 
 
-def gather_statuses(mesh: Mesh, nodes: Iterable[str]) -> dict[str, Reply]:
+def _gather_statuses(mesh: Mesh, nodes: Iterable[str]) -> dict[str, Reply]:
     """Leaves out a daemon that does not answer."""
     statuses = {}
     for node in nodes:
@@ -67,7 +68,7 @@ def gather_statuses(mesh: Mesh, nodes: Iterable[str]) -> dict[str, Reply]:
 
 def print_status(mesh: Mesh, as_json: bool) -> None:
     pids = processes.running(mesh)
-    statuses = gather_statuses(mesh, pids)
+    statuses = _gather_statuses(mesh, pids)
     states = {node: _state_of(node in pids, statuses.get(node)) for node in mesh.nodes}
     parts = [part for part in parts_of(statuses) if is_whole(part)]
     is_stable = 0 < len(pids) == sum(map(len, parts))
@@ -118,12 +119,11 @@ def print_logs(mesh: Mesh, nodes: list[str], follow: bool) -> None:
             return
 
 
-def draw(mesh: Mesh, output: Path) -> None:
+def draw(mesh: Mesh, output: Path, timeout_s: float | None) -> None:
     """Draws the trees that the daemons hold, not the solver's."""
     pids = processes.running(mesh)
-    parts = parts_of(gather_statuses(mesh, pids))
-    if sum(len(part) for part in parts if is_whole(part)) < len(pids):
-        raise MeshError("the mesh is not stable; `wait` waits until it is")
+    with Progress() as progress:
+        parts = settle(mesh, pids, progress, timeout_s)
     options = [f"--dead={node}" for node in mesh.nodes if node not in pids]
     for link in mesh.links:
         options += ["--cut", link.a, link.b] if link.cut else []

@@ -66,11 +66,12 @@ def test_jitter_changes_nothing_but_a_lasting_tripling_does(seed):
         assert delay_ms <= weight <= 2.5 * delay_ms
         keeps(lambda: agreed_weight(mesh, "n0", "n1") == weight, "one weight", 75 * HELLO_S)
 
-        def hellos():
+        def packets():
             return mesh.ask("n0", "status")["counters"]["packets_sent"]
 
         relay.jitter_s *= 3
         set_delay(mesh, "n0", "n1", 3 * delay_ms)
-        before = hellos()
+        packets_before, began = packets(), time.monotonic()
         wait_until(lambda: mesh.neighbor("n0", "n1")["weight"] > 2 * weight, "the new weight")
-        assert hellos() - before <= 30
+        # Each bounds the hellos: other packets are sent too, and a busy machine sends late.
+        assert min(packets() - packets_before, (time.monotonic() - began) / HELLO_S) <= 30
