@@ -28,7 +28,7 @@ bool claim_begin(struct claim *claim, const struct host *claimant)
     claim->claimant = claimant;
     claim->result = node_result(claimant->node);
     claim->resolved_count = 0;
-    claim->ambiguous = false;
+    claim->name_is_shared = claim->host_is_doubled = false;
     memset(claim->member_of, 0, host_count * sizeof(struct member *));
     memset(claim->uplink_of, 0, host_count * sizeof(struct end *));
     memset(claim->host_of, 0, host_count * sizeof(struct host *));
@@ -58,7 +58,8 @@ void claim_resolve(struct claim *claim, const struct host *host, name_t name)
 
     const struct host **owner = &claim->host_of[member - claim->result->members];
 
-    claim->ambiguous |= *owner != NULL || claim->member_of[host->index] != NULL;
+    claim->name_is_shared |= *owner != NULL;
+    claim->host_is_doubled |= claim->member_of[host->index] != NULL;
     claim->member_of[host->index] = member;
     claim->resolved_count++;
     *owner = host;
@@ -121,7 +122,8 @@ const char *claim_check_tree(struct claim *claim)
     const struct member *self = claim->member_of[claim->claimant->index];
     const char *fault = check_center(claim->result);
 
-    if (claim->ambiguous || claim->resolved_count != claim->result->count)
+    if (claim->name_is_shared || claim->host_is_doubled ||
+        claim->resolved_count != claim->result->count)
         return "its members are not distinct hosts";
     if (self == NULL || self->name != claim->claimant->name)
         return "it is not a member itself";

@@ -11,7 +11,8 @@ struct claim {
     const struct end **uplink_of;    /* by host: its end of the cable to its tree parent */
     const struct host **host_of;     /* by the member's place in the result */
     size_t resolved_count;
-    bool ambiguous; /* two hosts answer to one member's name, or one host to two */
+    bool name_is_shared;  /* two hosts answer to one member's name */
+    bool host_is_doubled; /* one host answers to two */
 };
 
 void claim_init(struct claim *claim, const struct network *network);

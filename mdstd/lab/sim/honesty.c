@@ -133,8 +133,8 @@ static const char *find_lie(struct honesty *honesty, const struct host *host)
     for (size_t i = 0; i < network->host_count; i++)
         for (size_t k = 0; k < honesty->names[i].count; k++)
             claim_resolve(&honesty->claim, &network->hosts[i], honesty->names[i].values[k]);
-    if (honesty->claim.ambiguous && host->settings.name_bits < 64)
-        return NULL; /* narrow names recur in other parts, so who is meant cannot be told */
+    if (honesty->claim.name_is_shared)
+        return NULL; /* narrow or corrupt names recur in other parts: who is meant cannot be told */
 
     const char *fault = claim_check_tree(&honesty->claim);
 

@@ -121,7 +121,7 @@ void network_note(const struct network *network, const char *format, ...)
 {
     va_list arguments;
 
-    if (network->trace == NULL)
+    if (network->trace == NULL || network_has_failed(network))
         return;
     fprintf(network->trace, "%10.3f  ", (double)network->now / (double)ROUND);
     va_start(arguments, format);
@@ -136,10 +136,10 @@ void network_fail(struct network *network, const char *format, ...)
 
     if (network_has_failed(network))
         return;
+    network_note(network, "a promise is broken");
     va_start(arguments, format);
     vsnprintf(network->failure, sizeof(network->failure), format, arguments);
     va_end(arguments);
-    network_note(network, "FAILED: %s", network->failure);
 }
 
 void counters_add(struct node_counters *sum, const struct node_counters *more, int sign)
@@ -347,12 +347,15 @@ static void host_take_turn(struct host *host)
     host_observe(host, false);
 
     const usec_t deadline = node_deadline(host->node);
+    const bool was_overdue = host->overdue;
 
-    if (deadline <= host_clock(host))
+    /* Corruption can make a node skip part of one turn. */
+    host->overdue = deadline <= host_clock(host);
+    if (host->overdue && was_overdue)
         network_fail(network, "%s would spin: its deadline has passed at the end of its turn",
                      host_label(host));
     else if (deadline != NEVER)
-        host_book_turn(host, deadline - host->clock_offset);
+        host_book_turn(host, usec_max(deadline, host_clock(host)) - host->clock_offset);
     TELL_WATCHERS(network, turned, host);
 }
 

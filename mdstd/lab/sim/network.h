@@ -53,6 +53,7 @@ struct host {
     struct node *node; /* NULL while the host is dead */
     bool paused;
     usec_t next_turn;
+    bool overdue; /* its last turn ended with a deadline that had passed */
     struct packet *inbox;
     struct packet **inbox_tail;
 

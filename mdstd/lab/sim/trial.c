@@ -47,12 +47,17 @@ void trial_destroy(struct trial *trial)
     free(trial);
 }
 
+static void expect_clashes(struct trial *trial)
+{
+    trial->resets_expected = true;
+    trial->loops.enforced = false; /* a name with two owners is no destination */
+}
+
 void trial_narrow_names(struct trial *trial, unsigned bits)
 {
     for (size_t i = 0; i < trial->network->host_count; i++)
         trial->network->hosts[i].settings.name_bits = bits;
-    trial->resets_expected = true;
-    trial->loops.enforced = false; /* a name with two owners is no destination */
+    expect_clashes(trial);
 }
 
 void trial_start_hosts(struct trial *trial)
@@ -80,10 +85,23 @@ void trial_suspend_trust(struct trial *trial)
     set_trust(trial, false);
 }
 
+/* Hosts in different parts may rightly have one name, until the parts are joined. */
+static bool has_namesakes(const struct network *network)
+{
+    for (size_t i = 0; i < network->host_count; i++)
+        for (size_t k = 0; k < i; k++)
+            if (network->hosts[i].name != NO_NAME &&
+                network->hosts[i].name == network->hosts[k].name)
+                return true;
+    return false;
+}
+
 void trial_restore_trust(struct trial *trial)
 {
     network_note(trial->network, "= corruption has cleared");
     set_trust(trial, true);
+    if (has_namesakes(trial->network))
+        expect_clashes(trial);
     honesty_forget(&trial->honesty);
 }
 
