@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "protocol/reset.h"
 #include "protocol/routing.h"
+#include "protocol/tree.h"
 
 void broadcast_free(struct broadcast *broadcast)
 {
@@ -71,7 +72,7 @@ static void deliver(struct node *node, struct source *source, struct message *me
 /* One tree brings a message only once and in order, whatever a corrupt record may say. */
 static bool came_by_one_tree(const struct node *node, const struct message *message)
 {
-    return node->tree.stable && message->verdict == node->tree.verdict;
+    return message->verdict == node->tree.verdict && tree_is_current(node);
 }
 
 void broadcast_accept(struct node *node, struct message *message)

@@ -5,14 +5,27 @@ enum {
     LAST_HOLD_NUMBER = 255
 };
 
+static bool is_echoed_by_any(const struct node *node, slot_t slot, uint8_t hold)
+{
+    FOR_EACH_ATTACHED_PORT (port, node) {
+        if (node_cell(node, slot, port)->heard.echo == hold)
+            return true;
+    }
+    return false;
+}
+
 struct route hold_begin(struct node *node, slot_t slot, struct route route)
 {
     struct destination *destination = &node->table.destinations[slot];
 
     if (node_port_from(node, 0, true) == NULL)
         return (struct route){0};
-    /* The last hold was echoed by all, so the next number cannot be mistaken for it. */
-    destination->last_hold = destination->last_hold % LAST_HOLD_NUMBER + 1;
+    /* Old echoes stay, and after corruption they may be of any number: none must pass for new. */
+    for (int tried = 0; tried < LAST_HOLD_NUMBER; tried++) {
+        destination->last_hold = destination->last_hold % LAST_HOLD_NUMBER + 1;
+        if (!is_echoed_by_any(node, slot, destination->last_hold))
+            break;
+    }
     route.hold = destination->last_hold;
     route.open = false;
     route.flags = 0;

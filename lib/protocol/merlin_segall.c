@@ -9,6 +9,9 @@
  */
 #include "protocol/routing_rules.h"
 
+/* Well short of overflow, so that a number which starts near that is dealt with at once. */
+#define LAST_CYCLE (UINT32_MAX / 3)
+
 static const struct row *heard_row(const struct node *node, slot_t slot, const struct port *port)
 {
     return &node_cell(node, slot, port)->heard;
@@ -69,10 +72,10 @@ static struct route_outcome at_destination(const struct node *node, slot_t slot,
 
     if (around.any_later || (around.flags & ROW_DOUBT))
         return faulty("a cycle number that its destination never issued");
+    if (route.cycle > LAST_CYCLE)
+        return faulty("a destination has run out of cycle numbers");
     route.open = !around.all_reached;
     if (!route.open && (!around.all_attached || (around.flags & ROW_AGAIN))) {
-        if (route.cycle == UINT32_MAX)
-            return faulty("a destination has run out of cycle numbers");
         route.cycle++;
         route.open = true;
     }

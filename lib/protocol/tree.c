@@ -57,7 +57,7 @@ static void plant(struct node *node)
         slot_set_put(&tree->stale, own, true);
 }
 
-static bool is_current(const struct node *node)
+bool tree_is_current(const struct node *node)
 {
     if (!has_settled_verdict(node) || node->tree.changes != node->changes ||
         node->tree.card == NULL || !routing_is_quiet(node))
@@ -169,7 +169,7 @@ void tree_step(struct node *node)
 
     if (has_settled_verdict(node) && tree->verdict != digest_words(verdict, sizeof *verdict))
         plant(node);
-    tree->current = is_current(node);
+    tree->current = tree_is_current(node);
     tree->stable = false;
     if (!tree->current)
         return;

@@ -14,6 +14,9 @@
 
 void tree_step(struct node *node);
 
+/* Whether nothing has changed since the verdict, and all neighbours show the same one. */
+bool tree_is_current(const struct node *node);
+
 /* Has the next step look at every card again. */
 void tree_review_cards(struct node *node);
 

@@ -4,6 +4,9 @@
 #include "protocol/routing.h"
 #include "protocol/survey.h"
 
+/* No run gets so far. A count that starts there is dealt with now, and not when it overflows. */
+#define LAST_GENERATION (UINT64_MAX / 3)
+
 static bool is_root(const struct node *node)
 {
     return node->routing.root == node->name && !reset_is_under_way(node);
@@ -22,10 +25,6 @@ static void issue(struct node *node, struct verdict verdict)
 {
     struct wave *wave = &node->wave;
 
-    if (wave->issued_generation == UINT64_MAX) {
-        reset_order(node, "the root has run out of generations");
-        return;
-    }
     wave->issued_generation++;
     wave->issued_nonce = entropy_draw(&node->driver.entropy);
     wave->token = (struct token){wave->issued_generation, wave->issued_nonce, verdict};
@@ -193,7 +192,9 @@ void wave_fill_header(const struct node *node, const struct port *port, struct h
 void wave_check(struct node *node)
 {
     node->wave.survey.made = false;
-    if (is_root(node) && holds_own_token(node))
+    if (node->wave.issued_generation > LAST_GENERATION)
+        reset_order_wider(node, "the generations have run out");
+    else if (is_root(node) && holds_own_token(node))
         issue(node, node->wave.token.verdict);
     else if (is_root(node) && node->wave.token.verdict.root == node->name)
         issue(node, (struct verdict){.root = node->name, .kind = VERDICT_ROLL_CALL});
