@@ -99,6 +99,34 @@ static bool convert(struct text_file *file, const char *encoding, const char *by
     return true;
 }
 
+/* Byte by byte, because a UTF-8 file may have had one line added by an older editor. */
+static bool convert_stray_bytes(struct text_file *file, const char *bytes, size_t size)
+{
+    iconv_t converter = iconv_open("UTF-8", "CP1252");
+
+    if ((intptr_t)converter == -1)
+        return fail(file, "this system cannot convert from Latin-1");
+    file->text = memory_new(size + 1, MAX_GROWTH);
+    file->is_latin1 = true;
+
+    char *out = file->text;
+    for (size_t i = 0; i < size; i++) {
+        size_t valid = utf8_valid_size(bytes + i, size - i);
+
+        out = mempcpy(out, bytes + i, valid);
+        i += valid;
+
+        char *in = (char *)bytes + i;
+        size_t stray = i < size;
+        size_t room = MAX_GROWTH;
+        if (iconv(converter, &in, &stray, &out, &room) == (size_t)-1)
+            out += utf8_encode((uint8_t)bytes[i], out); /* five bytes mean nothing to Windows */
+    }
+    iconv_close(converter);
+    file->size = (size_t)(out - file->text);
+    return true;
+}
+
 static bool convert_to_utf8(struct text_file *file, const char *bytes, size_t size)
 {
     const char *encoding = marked_encoding(bytes, size);
@@ -112,10 +140,7 @@ static bool convert_to_utf8(struct text_file *file, const char *bytes, size_t si
         file->size = size;
         return true;
     }
-    /* Five bytes mean nothing to Windows. */
-    file->is_latin1 =
-        convert(file, "CP1252", bytes, size) || convert(file, "ISO-8859-1", bytes, size);
-    return file->is_latin1;
+    return convert_stray_bytes(file, bytes, size);
 }
 
 /* Marks go wherever they stand, because joining files leaves them in the middle. */

@@ -107,6 +107,8 @@ def test_rules_for_weights(tmp_path, text, options, weights, said):
     ("g", "a b 1\nc\n", "g:2: an edge needs two nodes"),
     ("g", "a b 1\nNew York b 2\n", "g:2: 4 fields"),
     ("g", "a b 1,234\nb c 7\n", "decimals or thousands"),
+    ("g.csv", "a;b;870\nb;c;1.234\n", "g.csv:2: the mark in"),
+    ("g", "a b 1,234.5\n", "thousands separators"),
     ("g.csv", "a;b;1,5\nb;c;1.234\n", "has a point"),
     ("g.csv", "from,to,cost\na,b,2,5\n", "g.csv:2: 4 fields"),
     ("g.csv", "from,to,cost,Cost\na,b,2,5\n", "given twice"),
@@ -122,6 +124,12 @@ def test_rules_for_weights(tmp_path, text, options, weights, said):
 ])
 def test_errors_name_the_cause(tmp_path, name, text, said):
     assert said in refusal("solve", save(tmp_path, name, text))
+
+
+def test_names_that_look_alike(tmp_path):
+    path = save(tmp_path, "g.csv", "Köln Süd,b\nKo\u0308ln\u00a0Süd,c\nKÖLN SÜD,c\n")
+    assert [node["id"] for node in converted(path)["nodes"]] == ["Köln Süd", "b", "c", "KÖLN SÜD"]
+    assert '"Köln Süd" and "KÖLN SÜD"' in run("mdstlab", "solve", path).stderr
 
 
 def test_a_missing_attribute_lists_the_others(tmp_path):

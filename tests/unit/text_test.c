@@ -41,6 +41,7 @@ static void every_encoding_gives_utf8(void **state)
     expect_text(BYTES(""), "");
     expect_text(BYTES("\xef\xbb\xbfé x"), "é x");
     expect_text(BYTES("\xe9 x\x80"), "é x€");
+    expect_text(BYTES("é \xe9 é"), "é é é");
     expect_text(BYTES("\xe9\x81"), "é\xc2\x81");
     expect_text(BYTES("\xff\xfe\xe9\0 \0\x3d\xd8\x00\xde"), "é 😀");
     expect_text(BYTES("\xfe\xff\0\xe9\0 \0x"), "é x");

@@ -39,15 +39,6 @@ static const char *default_listen_address(const struct plan *plan, vertex_t vert
     return needs_ipv6 ? "::" : "0.0.0.0";
 }
 
-static void write_setting(FILE *out, const char *key, const char *value)
-{
-    if (value == NULL)
-        return;
-    fprintf(out, "%s = ", key);
-    config_write_value(out, value);
-    fputc('\n', out);
-}
-
 static void write_listen(FILE *out, const char *address, uint16_t port)
 {
     bool needs_brackets = strchr(address, ':') != NULL;
@@ -65,12 +56,12 @@ static void write_node(FILE *out, const struct plan *plan, vertex_t vertex,
     char *label = memory_copy_text(placement->label, label_size);
 
     fputs("\n[node]\n", out);
-    write_setting(out, "label", label);
+    config_write_setting(out, "label", label);
     write_listen(out, settings->listen ? settings->listen : default_listen_address(plan, vertex),
                  placement->host->address.port);
-    write_setting(out, "control", settings->control);
-    write_setting(out, "routing", settings->routing);
-    write_setting(out, "allow_faults", settings->allow_faults);
+    config_write_setting(out, "control", settings->control);
+    config_write_setting(out, "routing", settings->routing);
+    config_write_setting(out, "allow_faults", settings->allow_faults);
     /* The daemon has no unkeyed mode, even with nobody to talk to. */
     if (graph_degree(plan->graph, vertex) == 0)
         fprintf(out, "key_file = %s" KEY_SUFFIX "\n", plan_slug(plan, vertex));
@@ -81,12 +72,12 @@ static void write_optional_sections(FILE *out, const struct shared_settings *set
 {
     if (settings->hello_ms != NULL || settings->dead_ms != NULL || settings->check_ms != NULL)
         fputs("\n[timers]\n", out);
-    write_setting(out, "hello_ms", settings->hello_ms);
-    write_setting(out, "dead_ms", settings->dead_ms);
-    write_setting(out, "check_ms", settings->check_ms);
+    config_write_setting(out, "hello_ms", settings->hello_ms);
+    config_write_setting(out, "dead_ms", settings->dead_ms);
+    config_write_setting(out, "check_ms", settings->check_ms);
     if (settings->metrics != NULL)
         fputs("\n[metrics]\n", out);
-    write_setting(out, "listen", settings->metrics);
+    config_write_setting(out, "listen", settings->metrics);
 }
 
 static void write_neighbor(FILE *out, const struct plan *plan, const struct arc *arc)
@@ -94,8 +85,9 @@ static void write_neighbor(FILE *out, const struct plan *plan, const struct arc 
     const struct host *host = plan->placements[arc->to].host;
 
     fprintf(out, "\n[neighbor %s]\n", host->slug);
-    write_setting(out, "address", endpoint_format(&host->address).text);
-    write_setting(out, "weight", plan->measures_weights ? "auto" : length_format(arc->weight).text);
+    config_write_setting(out, "address", endpoint_format(&host->address).text);
+    config_write_setting(out, "weight",
+                         plan->measures_weights ? "auto" : length_format(arc->weight).text);
     fprintf(out, "key_file = %s" KEY_SUFFIX "\n", host->slug);
 }
 

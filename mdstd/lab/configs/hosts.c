@@ -7,6 +7,7 @@
 #include "base/bounds.h"
 #include "lab/array.h"
 #include "lab/configs/host_entry.h"
+#include "lab/input/spelling.h"
 #include "lab/input/words.h"
 #include "lab/message.h"
 #include "lab/shapes.h"
@@ -100,13 +101,13 @@ static bool fill_host(struct host *host, const struct host_entry *entry, uint16_
 static bool claim(struct list_reader *reader, const char *kind, const char *value, size_t line,
                   struct failure *failure)
 {
-    char *key = field_format("%s %s", kind, value);
-
-    word_fold_case(key);
-
+    char *spelling = spelling_loose_key(value);
+    char *key = field_format("%s %s", kind, spelling);
     json_int_t earlier = json_integer_value(json_object_get(reader->line_by_key, key));
+
     json_object_set_new(reader->line_by_key, key, json_integer((json_int_t)line));
     free(key);
+    free(spelling);
     return earlier == 0 ||
            failure_set(failure, "the %s \"%.80s\" is on line %lld too", kind, value, earlier);
 }

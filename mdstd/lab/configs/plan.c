@@ -5,7 +5,7 @@
 
 #include "base/bounds.h"
 #include "base/memory.h"
-#include "lab/input/words.h"
+#include "lab/input/spelling.h"
 #include "lab/message.h"
 #include "render/field.h"
 
@@ -31,10 +31,7 @@ static bool make_loopback_hosts(struct plan *plan, uint16_t first_port)
 
 static void remember(json_t *vertex_by_word, const char *word, vertex_t vertex)
 {
-    char *key = field_format("%s", word);
-
-    word_fold_case(key);
-
+    char *key = spelling_loose_key(word);
     const json_t *known = json_object_get(vertex_by_word, key);
     bool is_ambiguous =
         known != NULL && (json_is_null(known) || json_integer_value(known) != vertex);
@@ -46,10 +43,7 @@ static void remember(json_t *vertex_by_word, const char *word, vertex_t vertex)
 static vertex_t node_called(const struct plan *plan, const json_t *vertex_by_word, const char *word)
 {
     vertex_t vertex = topology_lookup(&plan->topology, word);
-    char *key = field_format("%s", word);
-
-    word_fold_case(key);
-
+    char *key = spelling_loose_key(word);
     const json_t *entry = json_object_get(vertex_by_word, key);
     free(key);
     return vertex == NO_VERTEX && json_is_integer(entry) ? (vertex_t)json_integer_value(entry)

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "graph/weight.h"
+#include "render/dot.h"
 #include "text/display.h"
 #include "text/utf8.h"
 
@@ -38,9 +39,7 @@ static void write_label(FILE *out, const struct site *site)
 {
     char *label = shown_label(site);
 
-    for (const char *at = label; *at != '\0'; at++)
-        fprintf(out, "%s%c%s", *at == '"' || *at == '\\' ? "\\" : "", *at,
-                *at == '&' ? "amp;" : "");
+    render_dot_text(out, label);
     free(label);
 }
 

@@ -51,7 +51,7 @@ static size_t count_punctuation(const char *word)
     return count;
 }
 
-/* Two names and perhaps a number. Names may be such as 3,4 if both are. */
+/* Two names and perhaps a number, however badly written. Names may be such as 3,4 if both are. */
 static bool suits_blanks(char *line)
 {
     char *rest;
@@ -68,7 +68,7 @@ static bool suits_blanks(char *line)
     if (third == NULL || *third == '#')
         return true;
     return (fourth == NULL || *fourth == '#') &&
-           (word_is_numeric(third) || word_is_among(third, "weight"));
+           (third[strspn(third, "0123456789.,+-eE")] == '\0' || word_is_among(third, "weight"));
 }
 
 static bool has_only_decimal_commas(const char *line)

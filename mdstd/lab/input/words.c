@@ -31,12 +31,6 @@ bool word_is_among(const char *word, const char *keywords)
     return false;
 }
 
-void word_fold_case(char *word)
-{
-    for (; *word != '\0'; word++)
-        *word = (char)tolower((unsigned char)*word);
-}
-
 bool word_is_numeric(const char *word)
 {
     char *copy = memory_copy_text(word, strlen(word));

@@ -11,9 +11,6 @@
  */
 bool word_is_among(const char *word, const char *keywords);
 
-/* Lowers its ASCII letters in place. */
-void word_fold_case(char *word);
-
 /* Whether it is a decimal number of any sign and size, with a point or a comma. */
 bool word_is_numeric(const char *word);
 

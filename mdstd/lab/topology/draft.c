@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "lab/array.h"
+#include "lab/input/spelling.h"
 #include "lab/input/words.h"
 #include "lab/topology/weights.h"
 #include "text/utf8.h"
@@ -43,8 +44,10 @@ static char *copy(const char *text)
 
 vertex_t draft_find_node(const struct draft *draft, const char *id)
 {
-    const json_t *known = json_object_get(draft->vertex_by_id, id);
+    char *key = spelling_key(id);
+    const json_t *known = json_object_get(draft->vertex_by_id, key);
 
+    free(key);
     return known != NULL ? (vertex_t)json_integer_value(known) : NO_VERTEX;
 }
 
@@ -57,8 +60,32 @@ vertex_t draft_node(struct draft *draft, const char *id)
     node = (vertex_t)draft->site_count++;
     draft->sites = array_make_room(draft->sites, node, sizeof(*draft->sites));
     draft->sites[node] = (struct site){.id = copy(id), .x = NAN, .y = NAN};
-    json_object_set_new(draft->vertex_by_id, id, json_integer(node));
+
+    char *key = spelling_key(id);
+    json_object_set_new(draft->vertex_by_id, key, json_integer(node));
+    free(key);
     return node;
+}
+
+void draft_note_lookalikes(const struct draft *draft)
+{
+    json_t *vertex_by_key = json_object();
+    struct word_list pairs = {0};
+
+    for (vertex_t v = 0; v < draft->site_count; v++) {
+        char *key = spelling_loose_key(draft->sites[v].id);
+        const json_t *earlier = json_object_get(vertex_by_key, key);
+
+        if (earlier != NULL)
+            word_list_add(&pairs, "\"%.32s\" and \"%.32s\"",
+                          draft->sites[json_integer_value(earlier)].id, draft->sites[v].id);
+        json_object_set_new(vertex_by_key, key, json_integer(v));
+        free(key);
+    }
+    if (pairs.text[0] != '\0')
+        note("%s: these are spelled differently, so they are different nodes: %s", draft->path,
+             pairs.text);
+    json_decref(vertex_by_key);
 }
 
 static double coordinate(const char *text)

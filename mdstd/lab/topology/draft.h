@@ -51,6 +51,8 @@ void draft_release(struct draft *draft);
 vertex_t draft_find_node(const struct draft *draft, const char *id);
 /* Adds the node unless it is there. */
 vertex_t draft_node(struct draft *draft, const char *id);
+/* For formats in which a slip of the pen makes a new node. */
+void draft_note_lookalikes(const struct draft *draft);
 /* Takes a label or a coordinate, and passes over anything else. */
 void draft_describe_node(struct draft *draft, vertex_t node, const char *name, const char *value);
 

@@ -234,6 +234,8 @@ bool edge_table_read(struct draft *draft, const struct input *input, char separa
         for (size_t i = layout.first_row; done && i < sheet.row_count; i++)
             done = read_row(draft, &sheet, &layout, &sheet.rows[i]);
     }
+    if (done)
+        draft_note_lookalikes(draft);
     sheet_release(&sheet);
     return done;
 }

@@ -8,11 +8,11 @@
 #define DIGITS "0123456789"
 #define NO_LINK SIZE_MAX
 
-/* Where a column first shows each way of writing a number. */
-struct notation {
-    size_t point;
-    size_t comma;
-    bool has_clear_comma; /* one that cannot be separating thousands */
+/* How a column uses the point, or the comma. */
+struct mark_use {
+    size_t first_link; /* or NO_LINK */
+    size_t count;
+    bool is_surely_decimal; /* somewhere it cannot be separating thousands */
 };
 
 static const char *value_at(const struct attribute *attribute, size_t link)
@@ -63,42 +63,55 @@ static bool may_be_thousands(const char *value)
            strspn(value + lead + 1, DIGITS) == 3;
 }
 
-static struct notation survey_notation(const struct attribute *attribute)
+static struct mark_use survey_mark(const struct attribute *attribute, char mark)
 {
-    struct notation notation = {NO_LINK, NO_LINK, false};
+    struct mark_use use = {NO_LINK, 0, false};
 
     for (size_t link = attribute->count; link-- > 0;) {
         const char *value = attribute->values[link];
 
-        if (value != NULL && strchr(value, ',') != NULL && word_is_numeric(value)) {
-            notation.comma = link;
-            notation.has_clear_comma |= !may_be_thousands(value);
-        } else if (value != NULL && strchr(value, '.') != NULL && word_is_numeric(value)) {
-            notation.point = link;
-        }
+        if (value != NULL && strchr(value, mark) != NULL && word_is_numeric(value))
+            use = (struct mark_use){link, use.count + 1,
+                                    use.is_surely_decimal || !may_be_thousands(value)};
     }
-    return notation;
+    return use;
 }
 
-/* Complains unless each comma in the column is surely a decimal one. */
+static bool complain_of_mark(const struct draft *draft, const struct attribute *attribute,
+                             size_t link)
+{
+    return complain("%s: the mark in \"%.40s\" may be for decimals or thousands; write a decimal "
+                    "%s, and no thousands separators",
+                    draft_place(draft, link).text, attribute->values[link],
+                    draft->expects_decimal_commas ? "comma" : "point");
+}
+
+/* Complains unless each mark in the column is surely a decimal one. */
 static bool check_notation(const struct draft *draft, const struct attribute *attribute)
 {
-    struct notation notation = survey_notation(attribute);
+    struct mark_use point = survey_mark(attribute, '.');
+    struct mark_use comma = survey_mark(attribute, ',');
 
-    if (notation.comma == NO_LINK)
-        return true;
-
-    const char *value = attribute->values[notation.comma];
-    if (notation.point != NO_LINK)
+    if (point.count > 0 && comma.count > 0)
         return complain("%s: \"%.40s\" has a comma, but \"%.40s\" has a point; write all weights "
                         "one way, without thousands separators",
-                        draft_place(draft, notation.comma).text, value,
-                        attribute->values[notation.point]);
-    if (!notation.has_clear_comma && !draft->expects_decimal_commas)
-        return complain("%s: the comma in \"%.40s\" may mark decimals or thousands; write a point, "
-                        "or leave it out",
-                        draft_place(draft, notation.comma).text, value);
+                        draft_place(draft, comma.first_link).text,
+                        attribute->values[comma.first_link], attribute->values[point.first_link]);
+    if (comma.count > 0 && !comma.is_surely_decimal && !draft->expects_decimal_commas)
+        return complain_of_mark(draft, attribute, comma.first_link);
+    /* Such as 1.234 beside 870, from a country that writes semicolons. */
+    if (point.count > 0 && !point.is_surely_decimal && draft->expects_decimal_commas &&
+        point.count < attribute->present)
+        return complain_of_mark(draft, attribute, point.first_link);
     return true;
+}
+
+static const char *hint_for(const char *value, enum weight_status status)
+{
+    bool has_only_marks = value[strspn(value, DIGITS ".,' \xc2\xa0")] == '\0';
+
+    return status == WEIGHT_NOT_A_NUMBER && has_only_marks ? "; leave out thousands separators"
+                                                           : "";
 }
 
 static enum weight_status parse_value(char *value, length_t *weight)
@@ -129,8 +142,9 @@ static bool read_values(struct draft *draft, const struct attribute *attribute)
         char *value = attribute->values[link];
         enum weight_status status = parse_value(value, &draft->links[link].edge.weight);
         if (!weight_is_usable(status))
-            return complain("%s: the %s \"%.40s\" %s", draft_place(draft, link).text,
-                            attribute->name, value, weight_problem(status));
+            return complain("%s: the %s \"%.40s\" %s%s", draft_place(draft, link).text,
+                            attribute->name, value, weight_problem(status),
+                            hint_for(value, status));
         raised += status == WEIGHT_RAISED;
         rounded += status == WEIGHT_ROUNDED;
     }
