@@ -22,7 +22,7 @@ static const char *const link_states[LINK_STATE_COUNT] = {
     [LINK_CONNECTING] = "connecting",
 };
 
-static const char *neighbor_label(const struct host *host, port_t port)
+const char *trace_port(const struct host *host, port_t port)
 {
     const struct end *end = host_end_at(host, port);
 
@@ -36,18 +36,17 @@ static void on_event(void *context, struct host *host, const struct node_event *
 
     switch (event->kind) {
     case NODE_EVENT_LINK:
-        network_note(network, "%s: link to %s: %s", self, neighbor_label(host, event->port),
+        network_note(network, "%s: link to %s: %s", self, trace_port(host, event->port),
                      link_states[event->link_state % LINK_STATE_COUNT]);
         break;
     case NODE_EVENT_WEIGHT:
-        network_note(network, "%s: link to %s: new weight", self,
-                     neighbor_label(host, event->port));
+        network_note(network, "%s: link to %s: new weight", self, trace_port(host, event->port));
         break;
     case NODE_EVENT_RESET:
         network_note(network, "%s: reset: %s", self, event->cause);
         break;
     case NODE_EVENT_CHECK_FAILED:
-        network_note(network, "%s: check failed (%s): %s", self, neighbor_label(host, event->port),
+        network_note(network, "%s: check failed (%s): %s", self, trace_port(host, event->port),
                      event->cause);
         break;
     case NODE_EVENT_MESSAGE:

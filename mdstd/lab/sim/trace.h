@@ -15,6 +15,12 @@ struct wire_trace {
 void wire_trace_watch(struct wire_trace *trace, struct network *network);
 void wire_trace_release(struct wire_trace *trace);
 
+/* Lists every node's links and routes, if the network is traced. */
+void trace_state(const struct network *network);
+
+/* The label of the host behind a port. */
+const char *trace_port(const struct host *host, port_t port);
+
 struct traced_name {
     char text[MAX_LABEL_SIZE + 1];
 };
