@@ -87,6 +87,7 @@ static struct route while_detached(const struct node *node, slot_t slot, struct 
 {
     uint32_t newest = look_around(node, slot, &route).newest;
 
+    route.open = false; /* or the parent would never hear of the hold */
     if (newest > route.cycle)
         return join(newest, offer_best(node, slot, newest));
     return route.exists && (newest > 0 || !hold_is_over(node, slot)) ? route : (struct route){0};

@@ -137,6 +137,7 @@ void network_fail(struct network *network, const char *format, ...)
     if (network_has_failed(network))
         return;
     network_note(network, "a promise is broken");
+    TELL_WATCHERS(network, failed, network);
     va_start(arguments, format);
     vsnprintf(network->failure, sizeof(network->failure), format, arguments);
     va_end(arguments);

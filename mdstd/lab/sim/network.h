@@ -88,6 +88,7 @@ struct watcher {
     void (*turned)(void *context, struct host *host);
     /* After a turn or a death that changed the host's name, stability, result or links. */
     void (*changed)(void *context, struct host *host);
+    void (*failed)(void *context, const struct network *network);
 };
 
 struct network {

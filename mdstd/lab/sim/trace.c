@@ -98,6 +98,8 @@ struct traced_name trace_name(const struct network *network, name_t name)
 void trace_watch(struct network *network, FILE *stream)
 {
     network->trace = stream;
-    network_watch(network,
-                  (struct watcher){.context = network, .event = on_event, .changed = on_change});
+    network_watch(network, (struct watcher){.context = network,
+                                            .event = on_event,
+                                            .changed = on_change,
+                                            .failed = trace_state});
 }

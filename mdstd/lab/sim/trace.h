@@ -15,8 +15,8 @@ struct wire_trace {
 void wire_trace_watch(struct wire_trace *trace, struct network *network);
 void wire_trace_release(struct wire_trace *trace);
 
-/* Lists every node's links and routes, if the network is traced. */
-void trace_state(const struct network *network);
+/* A watcher's `failed` hook, which lists every node's links and routes. */
+void trace_state(void *context, const struct network *network);
 
 /* The label of the host behind a port. */
 const char *trace_port(const struct host *host, port_t port);

@@ -49,9 +49,10 @@ static void show_node(const struct host *host)
     show_routes(host);
 }
 
-void trace_state(const struct network *network)
+void trace_state(void *context, const struct network *network)
 {
-    for (size_t i = 0; network->trace != NULL && i < network->host_count; i++)
+    (void)context;
+    for (size_t i = 0; i < network->host_count; i++)
         if (network->hosts[i].node != NULL)
             show_node(&network->hosts[i]);
 }

@@ -38,8 +38,6 @@ struct trial *trial_create(const struct graph *graph, const struct node_settings
 
 void trial_destroy(struct trial *trial)
 {
-    if (network_has_failed(trial->network))
-        trace_state(trial->network);
     exactness_release(&trial->exactness);
     honesty_release(&trial->honesty);
     loops_release(&trial->loops);
