@@ -15,6 +15,10 @@ $(FUZZ_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(FUZZ_MAIN) $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(LIBFUZZER) $(ALL_LDFLAGS) -o $@ $(filter %.o,$^) $(LIBRARY) \
 		$(FUZZ_LIBS) $(LIBRARY_LIBS)
 
+TRIANGLE_PROGRAMS := $(BUILD)/tests/fuzz/datagram_fuzz $(BUILD)/tests/fuzz/frame_fuzz
+$(TRIANGLE_PROGRAMS): $(BUILD)/obj/tests/fuzz/triangle.o $(BUILD)/obj/tests/unit/lockstep.o
+$(TRIANGLE_PROGRAMS): FUZZ_LIBS = -lcmocka
+
 .PHONY: fuzz
 test-programs: $(FUZZ_PROGRAMS)
 

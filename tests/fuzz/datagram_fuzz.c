@@ -1,0 +1,91 @@
+/* Datagrams: raw ones from a stranger, and any plain text under a good seal. */
+#include <sodium.h>
+#include <stdlib.h>
+
+#include "target.h"
+#include "triangle.h"
+
+enum {
+    NONCE_SIZE = crypto_aead_xchacha20poly1305_ietf_NPUBBYTES,
+    TAG_SIZE = crypto_aead_xchacha20poly1305_ietf_ABYTES,
+    GREETING_CLEAR_SIZE = 2 + NONCE_SIZE,
+    SEGMENT_CLEAR_SIZE = 2 + 4,
+};
+
+static const struct link *victim_link(const struct strike *strike)
+{
+    return &port_at(strike->net, 0, strike->neighbor)->link;
+}
+
+static enum receipt hand_in(const struct strike *strike, const uint8_t *bytes, size_t size)
+{
+    return node_receive(node_at(strike->net, 0), strike->net->ways[0][strike->neighbor].port, bytes,
+                        size, strike->net->now);
+}
+
+/* Without the key nothing is believed, and nothing is disturbed. */
+static void send_raw(const struct strike *strike)
+{
+    const uint64_t session = link_session(victim_link(strike));
+    const uint64_t changes = node_at(strike->net, 0)->changes;
+    const enum receipt receipt = hand_in(strike, strike->bytes, strike->size);
+
+    if (receipt == RECEIPT_ACCEPTED || receipt == RECEIPT_GREETING ||
+        greeting_is_authentic(&strike->net->keyring, strike->bytes, strike->size) ||
+        link_session(victim_link(strike)) != session || node_at(strike->net, 0)->changes != changes)
+        abort();
+}
+
+/* Keeps the clear part of a real datagram, and replaces all that is sealed. */
+static void send_resealed(const struct strike *strike, uint8_t *datagram, size_t clear_size,
+                          const uint8_t *nonce)
+{
+    if (strike->size > MAX_DATAGRAM_SIZE - clear_size - TAG_SIZE)
+        return;
+    crypto_aead_xchacha20poly1305_ietf_encrypt(datagram + clear_size, NULL, strike->bytes,
+                                               strike->size, datagram, clear_size, NULL, nonce,
+                                               strike->net->keyring.keys[0]);
+    if (hand_in(strike, datagram, clear_size + strike->size + TAG_SIZE) == RECEIPT_UNOPENED)
+        abort(); /* this file no longer seals as link/wire.c does */
+}
+
+static void send_greeting(const struct strike *strike)
+{
+    uint8_t datagram[MAX_DATAGRAM_SIZE];
+
+    greeting_seal(&(struct greeting){0}, &strike->net->keyring,
+                  &node_at(strike->net, 0)->driver.entropy, datagram);
+    send_resealed(strike, datagram, GREETING_CLEAR_SIZE, datagram + 2);
+}
+
+static void send_segment(const struct strike *strike, uint32_t advance)
+{
+    const struct session *session = &victim_link(strike)->session;
+    const struct direction inward = {session->peer_id, session->own_id};
+    const struct segment empty = {.counter = session->peer_counter + advance};
+    uint8_t datagram[MAX_DATAGRAM_SIZE];
+    uint8_t nonce[NONCE_SIZE];
+    struct writer writer = {.bytes = nonce, .capacity = sizeof nonce};
+
+    write_u64(&writer, inward.sender);
+    write_u64(&writer, inward.receiver);
+    write_u64(&writer, empty.counter);
+    segment_seal(&empty, &strike->net->keyring, inward, datagram);
+    send_resealed(strike, datagram, SEGMENT_CLEAR_SIZE, nonce);
+}
+
+static void send_datagram(const struct strike *strike)
+{
+    if (strike->variant == 0)
+        send_raw(strike);
+    else if (strike->variant == 1)
+        send_greeting(strike);
+    else
+        send_segment(strike, strike->variant == 2 ? 1 : UINT32_MAX / 2);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    triangle_play(data, size, send_datagram);
+    return 0;
+}
