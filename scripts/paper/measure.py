@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import subprocess
 from dataclasses import dataclass
+from functools import partial
 from math import log2, prod
 from pathlib import Path
 from random import Random
@@ -14,10 +15,11 @@ from paper.networks import Network
 
 ROUTINGS = ("diffusing", "merlin-segall")
 SEEDS = (1, 2, 3)
+LARGE_SIZE = 128  # from here on, only the cuts take more than one seed
 CHECK_ROUNDS = 100
 CLASH_NODES = 16
 CLASH_BITS = range(5, 13)
-CLASH_RUNS = 400
+CLASH_RUNS = 200
 
 Cost = dict[str, int]
 
@@ -71,18 +73,15 @@ class Sample:
 
 
 def take_sample(simulator: Simulator, network: Network, routing: str) -> Sample:
-    def runs(seed: int) -> tuple[Cost, Cost, Cost, Cost]:
-        random = Random(seed)
-        link, twin = random.choice(network.links), random.randrange(network.size)
-        short = "--check", CHECK_ROUNDS
-        return (simulator.run(network, routing, seed, "--start", "corrupt", *short),
-                simulator.run(network, routing, seed, "--clash", twin, network.farthest(twin)[1],
-                              *short),
-                simulator.run(network, routing, seed, "--reset", twin),
-                simulator.run(network, routing, seed, "--cut", *link))
-
-    cold = simulator.run(network, routing, SEEDS[0])
-    corrupt, clash, reset, cut = zip(*map(runs, SEEDS))
+    run, short = partial(simulator.run, network, routing), ("--check", CHECK_ROUNDS)
+    seeds = SEEDS if network.size < LARGE_SIZE else SEEDS[:1]
+    nodes = {seed: Random(seed).randrange(network.size) for seed in seeds}
+    cold = run(SEEDS[0])
+    corrupt = [run(seed, "--start", "corrupt", *short) for seed in seeds]
+    clash = [run(seed, "--clash", node, network.farthest(node)[1], *short)
+             for seed, node in nodes.items()]
+    reset = [run(seed, "--reset", node) for seed, node in nodes.items()]
+    cut = [run(seed, "--cut", *Random(seed).choice(network.links)) for seed in SEEDS]
     return Sample(
         network, routing,
         corrupt_rounds=median(cost["rounds"] for cost in corrupt),

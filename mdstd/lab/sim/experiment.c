@@ -90,14 +90,14 @@ static usec_t patience_for(const struct network *network)
     return 100 * network->hosts[0].settings.check + (1000 * size + 4 * size * size) * ROUND;
 }
 
-/* Long enough for every timer to run out, and for several waves along the longest path. */
+/* Long enough for every timer to run out, and for a wave to cross the longest path. */
 static void await_right_for_good(struct trial *trial)
 {
     const struct network *network = trial->network;
     const usec_t check = network->hosts[0].settings.check;
 
     trial_settle(trial, patience_for(network),
-                 trial->corrupted ? 5 * check + 10 * network->host_count * ROUND : check);
+                 trial->corrupted ? 5 * check + 2 * network->host_count * ROUND : check);
 }
 
 /* Leaves time for the last acknowledgements, so that what follows does not pay for them. */

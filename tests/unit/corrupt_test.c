@@ -1,0 +1,101 @@
+/* The corruption routine itself. What the protocol makes of its work is for the simulator. */
+#include "lockstep.h"
+#include "protocol/corrupt.h"
+#include "unit.h"
+
+enum {
+    SEEDS = 20
+};
+
+static struct lockstep *settled_pair(void)
+{
+    struct lockstep *net = lockstep_create(2, ROUTING_DIFFUSING, 64, 1);
+
+    lockstep_connect(net, 0, 1, 3);
+    lockstep_settle(net, 2, 3, DEAD);
+    return net;
+}
+
+static void test_no_word_of_a_register_survives_noise(void **state)
+{
+    struct lockstep *net = settled_pair();
+    const struct header *heard = &port_at(net, 0, 1)->heard;
+    const struct header before = *heard;
+    const struct corruption noise = {1, GARBAGE_NOISE, REACH_LINKS, 100, NULL, NULL};
+
+    (void)state;
+    node_corrupt_as(node_at(net, 0), &noise, net->now);
+    for (size_t at = 0; at < sizeof before; at += sizeof(uint64_t))
+        assert_memory_not_equal((const char *)heard + at, (const char *)&before + at,
+                                sizeof(uint64_t));
+    lockstep_destroy(net);
+}
+
+static void test_settings_keys_and_counters_are_spared(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+        struct lockstep *net = settled_pair();
+        struct node *node = node_at(net, 0);
+        const struct node_counters counters = node->counters;
+
+        node_corrupt(node, seed, net->now);
+        assert_memory_equal(&node->counters, &counters, sizeof counters);
+        assert_memory_equal(port_at(net, 0, 1)->link.keyring.keys, net->keyring.keys, KEY_SIZE);
+        assert_int_equal(port_at(net, 0, 1)->configured_weight, 3 * LENGTH_UNIT);
+        assert_string_equal(node->settings.label, "a");
+        lockstep_destroy(net);
+    }
+}
+
+static void count_change(void *context, const char *variable, uint64_t before, uint64_t after)
+{
+    assert_true(variable[0] != '\0');
+    *(unsigned *)context += before != after;
+}
+
+static void test_one_variable_means_exactly_one(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+        unsigned changed = 0;
+        const struct corruption one = {seed, GARBAGE_MIXED, REACH_LINKS, 0, count_change, &changed};
+
+        node_corrupt_as(node_at(net, 0), &one, net->now);
+        assert_int_equal(changed, 1);
+    }
+    lockstep_destroy(net);
+}
+
+/* With the links dead, as they mostly are afterwards, a node has only its own checks to go by. */
+static void test_a_lone_node_always_notices(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 10 * SEEDS; seed++) {
+        struct lockstep *net = settled_pair();
+        struct node *node = node_at(net, 0);
+        struct datagram datagram;
+
+        node_corrupt(node, seed, net->now);
+        for (usec_t now = net->now; now <= net->now + CHECK + 2 * DEAD; now += HELLO)
+            while (node_next_datagram(node, now, &datagram))
+                continue;
+        if (node_counters(node)->check_failures == 0 || !node_is_stable(node))
+            fail_msg("seed %u", (unsigned)seed);
+        lockstep_destroy(net);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_no_word_of_a_register_survives_noise),
+        cmocka_unit_test(test_settings_keys_and_counters_are_spared),
+        cmocka_unit_test(test_one_variable_means_exactly_one),
+        cmocka_unit_test(test_a_lone_node_always_notices),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
