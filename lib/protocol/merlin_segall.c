@@ -141,6 +141,8 @@ static struct route_outcome next_route(struct node *node, slot_t slot, bool chec
         return (struct route_outcome){.route = hold_begin(node, slot, route)};
     if (route.cycle == 0 || !row_is_ahead_of(above, &route))
         return faulty("a parent that is no nearer the destination");
+    if (route.distance > MAX_LENGTH)
+        return faulty("a distance that no neighbour can have offered");
     if (above->cycle > route.cycle)
         route = join(above->cycle, (struct offer){offer_through(parent, above), parent->id});
     return while_attached(node, slot, route, checking);
