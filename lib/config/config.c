@@ -1,5 +1,6 @@
 #include "config/config.h"
 
+#include <grp.h>
 #include <sodium.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -277,6 +278,13 @@ static bool read_keys(struct config *config, const char *path, struct failure *f
     return true;
 }
 
+static bool check_group(const struct config *config, const char *path, struct failure *failure)
+{
+    return config->control_group == NULL || getgrnam(config->control_group) != NULL ||
+           failure_set(failure, "%s:%u: there is no group %s", path, config->control_group_line,
+                       config->control_group);
+}
+
 struct config *config_load(const char *path, struct failure *failure)
 {
     struct text_file file;
@@ -289,7 +297,8 @@ struct config *config_load(const char *path, struct failure *failure)
     struct config *config = config_parse(file.text, path, failure);
 
     free(file.text);
-    if (config == NULL || !read_keys(config, path, failure)) {
+    if (config == NULL || !read_keys(config, path, failure) ||
+        !check_group(config, path, failure)) {
         config_free(config);
         return NULL;
     }

@@ -41,7 +41,8 @@ struct config {
     struct endpoint listen;
     char *control;
     char *control_group; /* or NULL */
-    size_t key_file;     /* in `key_files`, or NO_KEY_FILE if every neighbour has its own */
+    unsigned control_group_line;
+    size_t key_file; /* in `key_files`, or NO_KEY_FILE if every neighbour has its own */
     bool allow_faults;
 
     bool has_metrics;
@@ -59,7 +60,7 @@ struct config {
 /* Reads the file and its key files. On NULL, the failure begins "PATH:LINE: " or "PATH: ". */
 struct config *config_load(const char *path, struct failure *failure);
 
-/* The same for decoded text, which it overwrites. It opens no key file: the keyrings are empty. */
+/* The same for decoded text, which it overwrites. It looks at nothing else, key files included. */
 struct config *config_parse(char *text, const char *path, struct failure *failure);
 
 void config_free(struct config *config);

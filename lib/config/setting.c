@@ -125,6 +125,7 @@ static bool assign_control(const struct assignment *a)
 static bool assign_control_group(const struct assignment *a)
 {
     a->config->control_group = memory_copy_text(a->value, strlen(a->value));
+    a->config->control_group_line = a->line;
     return true;
 }
 

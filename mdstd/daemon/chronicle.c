@@ -169,7 +169,9 @@ void chronicle_review_soon(struct chronicle *chronicle)
 
 void chronicle_link(struct chronicle *chronicle, struct neighbor *neighbor)
 {
-    report_state(neighbor, &(struct port_view){.state = neighbor->state});
+    /* Reasons come and go while a neighbour starts. The review logs those that last. */
+    if (neighbor->state == LINK_UP || neighbor->log.states == 1U << LINK_UP)
+        report_state(neighbor, &(struct port_view){.state = neighbor->state});
     chronicle_review_soon(chronicle);
 }
 

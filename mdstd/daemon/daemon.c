@@ -137,12 +137,13 @@ static bool run_with_loop(struct daemon *daemon, struct config *config, struct f
         evsignal_add(signals[i], NULL);
         sigaddset(&handled, handled_signals[i]);
     }
-    sigprocmask(SIG_UNBLOCK, &handled, NULL);
+    pthread_sigmask(SIG_UNBLOCK, &handled, NULL);
     create_parts(daemon, &config->node);
 
     bool ended_well = reload_apply(daemon, config, failure) && serve(daemon, failure);
 
-    sigprocmask(SIG_BLOCK, &handled, NULL); /* a second signal must not cut the goodbyes short */
+    pthread_sigmask(SIG_BLOCK, &handled,
+                    NULL); /* a second signal must not cut the goodbyes short */
     destroy_parts(daemon);
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         event_free(signals[i]);

@@ -176,7 +176,7 @@ static void look_up(struct locator *locator)
     locator->lookup = lookup_start(daemon->resolver, &locator->neighbor->config->address, family,
                                    on_answer, locator);
     if (locator->lookup == NULL)
-        on_answer(locator, &(struct lookup_answer){.problem = "out of threads or descriptors"});
+        on_answer(locator, &(struct lookup_answer){.problem = LOOKUP_SHORTAGE});
 }
 
 static void take_literal(struct locator *locator, const struct endpoint *endpoint)

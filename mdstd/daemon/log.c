@@ -23,6 +23,7 @@ enum {
 static struct {
     int fd;
     bool is_socket;
+    bool never_waits;
     bool is_journal;
     bool is_verbose;
     bool line_is_open; /* the last one was cut short */
@@ -54,6 +55,7 @@ void log_open(bool verbose)
 
         sink.fd = own >= 0 ? own : STDERR_FILENO;
     }
+    sink.never_waits = sink.fd != STDERR_FILENO || S_ISREG(status.st_mode);
 }
 
 static bool write_without_waiting(const char *line, size_t size)
@@ -63,7 +65,7 @@ static bool write_without_waiting(const char *line, size_t size)
 
     if (sink.is_socket)
         written = send(sink.fd, line, size, MSG_DONTWAIT);
-    else if (sink.fd != STDERR_FILENO || poll(&room, 1, 0) > 0)
+    else if (sink.never_waits || poll(&room, 1, 0) > 0)
         written = write(sink.fd, line, size);
     if (written > 0)
         sink.line_is_open = (size_t)written < size;

@@ -100,17 +100,15 @@ void neighbors_remove_all(struct daemon *daemon)
 }
 
 /* The search starts at the neighbour's old position, where it nearly always still is. */
-static const struct neighbor_config *find_address(const struct config *config,
-                                                  const struct endpoint *address, size_t start)
+static bool find_address(const struct config *config, const struct endpoint *address,
+                         size_t *position)
 {
-    for (size_t i = 0; i < config->neighbor_count; i++) {
-        const struct neighbor_config *next =
-            &config->neighbors[(start + i) % config->neighbor_count];
-
-        if (endpoint_equal(&next->address, address))
-            return next;
+    for (size_t tried = 0; tried < config->neighbor_count; tried++, ++*position) {
+        *position %= config->neighbor_count;
+        if (endpoint_equal(&config->neighbors[*position].address, address))
+            return true;
     }
-    return NULL;
+    return false;
 }
 
 /* An order to take a link down outlasts a change of its address. */
@@ -129,11 +127,11 @@ void neighbors_follow_config(struct daemon *daemon)
 
     for (size_t i = 0; i < daemon->neighbor_count; i++) {
         struct neighbor *old = daemon->neighbors[i];
-        const struct neighbor_config *kept = find_address(config, &old->config->address, i);
+        size_t position = i;
 
-        if (kept != NULL) {
-            next[kept - config->neighbors] = old;
-            neighbor_update(old, kept);
+        if (find_address(config, &old->config->address, &position)) {
+            next[position] = old;
+            neighbor_update(old, &config->neighbors[position]);
         } else {
             hand_on_order(config, old, taken_down);
             neighbor_remove(old);

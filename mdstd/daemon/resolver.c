@@ -1,62 +1,49 @@
+/*
+ * Each look-up has a thread of its own. getaddrinfo_a() would do the same, but needs a second
+ * thread to announce the answer, and loses the look-up for good if it cannot start that one.
+ */
 #include "daemon/resolver.h"
 
 #include <fcntl.h>
 #include <netdb.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <utlist.h>
 
 #include "base/memory.h"
 
-/* A finished look-up's thread writes its pointer to the pipe. It holds one for every neighbour. */
+enum {
+    MAX_THREADS = 32
+};
+
 struct resolver {
     struct event_base *base;
     struct event *finished; /* NULL until the pipe is open */
-    int pipe[2];
-    size_t running;
+    int pipe[2];            /* a thread's last act is to write its look-up's pointer here */
+    struct lookup *waiting;
+    struct lookup *running;
+    size_t running_count;
 };
 
 struct lookup {
-    struct gaicb request;
-    struct addrinfo hints;
-    struct endpoint endpoint;
-    int pipe;
+    struct lookup *prev, *next;
     lookup_handler *handler; /* NULL once abandoned */
     void *context;
+    pthread_t thread;
+
+    /* The thread's, while it runs. */
+    struct endpoint endpoint;
+    int family;
+    int pipe;
+    struct lookup_answer answer;
 };
 
-struct resolver *resolver_create(struct event_base *base)
+static void collect_addresses(const struct addrinfo *found, uint16_t port,
+                              struct lookup_answer *answer)
 {
-    struct resolver *resolver = memory_new(1, sizeof *resolver);
-
-    resolver->base = base;
-    return resolver;
-}
-
-void resolver_destroy(struct resolver *resolver)
-{
-    if (resolver->finished != NULL)
-        event_free(resolver->finished);
-    /* A running look-up cannot be stopped. It keeps the pipe until the process ends. */
-    if (resolver->finished != NULL && resolver->running == 0) {
-        close(resolver->pipe[0]);
-        close(resolver->pipe[1]);
-    }
-    free(resolver);
-}
-
-static void announce_from_thread(union sigval value)
-{
-    struct lookup *lookup = value.sival_ptr;
-
-    (void)TEMP_FAILURE_RETRY(write(lookup->pipe, &lookup, sizeof lookup));
-}
-
-static void collect_addresses(const struct lookup *lookup, struct lookup_answer *answer)
-{
-    const struct addrinfo *found = lookup->request.ar_result;
-
     for (; found != NULL && answer->count < MAX_HOST_ADDRESSES; found = found->ai_next) {
         union socket_address raw = {0};
 
@@ -65,26 +52,65 @@ static void collect_addresses(const struct lookup *lookup, struct lookup_answer 
 
         struct address address = address_of_socket(&raw);
 
-        address.port = lookup->endpoint.port;
+        address.port = port;
         if (!ip_is_wildcard(&address.ip) && !ip_is_multicast(&address.ip))
             answer->addresses[answer->count++] = address;
     }
 }
 
-static void finish(struct lookup *lookup)
+static void *run_thread(void *context)
 {
-    int error = gai_error(&lookup->request);
-    struct lookup_answer answer = {0};
+    struct lookup *lookup = context;
+    struct addrinfo hints = {.ai_family = lookup->family, .ai_socktype = SOCK_DGRAM};
+    struct addrinfo *found = NULL;
+    int error = getaddrinfo(lookup->endpoint.host, NULL, &hints, &found);
 
     if (error == 0) {
-        collect_addresses(lookup, &answer);
-        freeaddrinfo(lookup->request.ar_result);
+        collect_addresses(found, lookup->endpoint.port, &lookup->answer);
+        freeaddrinfo(found);
     }
-    if (answer.count == 0)
-        answer.problem = gai_strerror(error != 0 ? error : EAI_NODATA);
+    if (lookup->answer.count == 0)
+        lookup->answer.problem = gai_strerror(error != 0 ? error : EAI_NODATA);
+    (void)TEMP_FAILURE_RETRY(write(lookup->pipe, &lookup, sizeof lookup));
+    return NULL;
+}
+
+static bool start_thread(struct resolver *resolver, struct lookup *lookup)
+{
+    sigset_t all;
+    sigset_t before;
+
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before); /* the thread inherits the mask */
+
+    bool started = pthread_create(&lookup->thread, NULL, run_thread, lookup) == 0;
+
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (started) {
+        DL_APPEND(resolver->running, lookup);
+        resolver->running_count++;
+    }
+    return started;
+}
+
+static void finish(struct lookup *lookup)
+{
     if (lookup->handler != NULL)
-        lookup->handler(lookup->context, &answer);
+        lookup->handler(lookup->context, &lookup->answer);
     free(lookup);
+}
+
+static void start_waiting(struct resolver *resolver)
+{
+    while (resolver->waiting != NULL && resolver->running_count < MAX_THREADS) {
+        struct lookup *lookup = resolver->waiting;
+
+        DL_DELETE(resolver->waiting, lookup);
+        if (lookup->handler == NULL || !start_thread(resolver, lookup)) {
+            lookup->answer.problem = LOOKUP_SHORTAGE;
+            finish(lookup);
+        }
+    }
 }
 
 static void on_finished(evutil_socket_t fd, short what, void *context)
@@ -94,18 +120,20 @@ static void on_finished(evutil_socket_t fd, short what, void *context)
 
     (void)what;
     if (read(fd, &lookup, sizeof lookup) == sizeof lookup) {
-        resolver->running--;
+        pthread_join(lookup->thread, NULL);
+        DL_DELETE(resolver->running, lookup);
+        resolver->running_count--;
         finish(lookup);
     }
+    start_waiting(resolver);
 }
 
 static bool open_pipe(struct resolver *resolver)
 {
     if (resolver->finished != NULL)
         return true;
-    if (pipe2(resolver->pipe, O_CLOEXEC) != 0)
+    if (pipe2(resolver->pipe, O_CLOEXEC | O_NONBLOCK) != 0)
         return false;
-    evutil_make_socket_nonblocking(resolver->pipe[0]);
     resolver->finished =
         event_new(resolver->base, resolver->pipe[0], EV_READ | EV_PERSIST, on_finished, resolver);
     event_add(resolver->finished, NULL);
@@ -119,27 +147,45 @@ struct lookup *lookup_start(struct resolver *resolver, const struct endpoint *en
         return NULL;
 
     struct lookup *lookup = memory_new(1, sizeof *lookup);
-    struct gaicb *request = &lookup->request;
-    struct sigevent when_done = {.sigev_notify = SIGEV_THREAD,
-                                 .sigev_notify_function = announce_from_thread,
-                                 .sigev_value.sival_ptr = lookup};
 
-    *lookup =
-        (struct lookup){.request = {.ar_name = lookup->endpoint.host, .ar_request = &lookup->hints},
-                        .hints = {.ai_family = family, .ai_socktype = SOCK_DGRAM},
-                        .endpoint = *endpoint,
-                        .pipe = resolver->pipe[1],
-                        .handler = handler,
-                        .context = context};
-    if (getaddrinfo_a(GAI_NOWAIT, &request, 1, &when_done) != 0) {
-        free(lookup);
-        return NULL;
-    }
-    resolver->running++;
+    *lookup = (struct lookup){.handler = handler,
+                              .context = context,
+                              .endpoint = *endpoint,
+                              .family = family,
+                              .pipe = resolver->pipe[1]};
+    DL_APPEND(resolver->waiting, lookup);
+    event_active(resolver->finished, EV_READ, 0);
     return lookup;
 }
 
 void lookup_abandon(struct lookup *lookup)
 {
     lookup->handler = NULL;
+}
+
+struct resolver *resolver_create(struct event_base *base)
+{
+    struct resolver *resolver = memory_new(1, sizeof *resolver);
+
+    resolver->base = base;
+    return resolver;
+}
+
+void resolver_destroy(struct resolver *resolver)
+{
+    /* A thread cannot be stopped: it keeps its look-up and the pipe until the process ends. */
+    static struct lookup *outliving;
+
+    DL_CONCAT(outliving, resolver->running);
+    for (struct lookup *lookup = resolver->waiting, *next; lookup != NULL; lookup = next) {
+        next = lookup->next;
+        free(lookup);
+    }
+    if (resolver->finished != NULL)
+        event_free(resolver->finished);
+    if (resolver->finished != NULL && resolver->running_count == 0) {
+        close(resolver->pipe[0]);
+        close(resolver->pipe[1]);
+    }
+    free(resolver);
 }

@@ -10,6 +10,8 @@ enum {
     MAX_HOST_ADDRESSES = 16 /* further ones of a name are ignored */
 };
 
+#define LOOKUP_SHORTAGE "out of threads or descriptors"
+
 struct lookup_answer {
     const char *problem; /* a constant phrase if there is no address, else NULL */
     size_t count;
@@ -25,7 +27,7 @@ struct lookup;
 struct resolver *resolver_create(struct event_base *base);
 void resolver_destroy(struct resolver *resolver);
 
-/* The handler runs once, from the loop. NULL if the system is short of threads or descriptors. */
+/* The handler runs once, from the loop. NULL if the system is short of descriptors. */
 struct lookup *lookup_start(struct resolver *resolver, const struct endpoint *endpoint, int family,
                             lookup_handler *handler, void *context);
 

@@ -164,7 +164,6 @@ static void note_outcome(struct daemon *daemon, const struct departure *departur
         locator_forget_source(&neighbor->locator);
         node_send_failed(daemon->node, neighbor->port);
     }
-    turn_request(daemon->turn);
 }
 
 static bool address_datagram(const struct traffic *traffic, struct neighbor *neighbor,

@@ -20,7 +20,7 @@ struct turn {
     int timer;
     struct event *expired;
     usec_t armed_for;
-    bool is_requested;
+    bool is_running;
 };
 
 static void arm(struct turn *turn, usec_t deadline)
@@ -39,7 +39,7 @@ static void take_turn(struct turn *turn)
 {
     struct daemon *daemon = turn->daemon;
 
-    turn->is_requested = false;
+    turn->is_running = true;
 
     usec_t now = traffic_receive(daemon->traffic);
 
@@ -48,39 +48,33 @@ static void take_turn(struct turn *turn)
     while (control_offer_messages(daemon->control));
     control_after_turn(daemon->control);
     chronicle_after_turn(daemon->chronicle);
+    turn->is_running = false;
 }
 
-static usec_t next_turn(const struct turn *turn)
+/* A node that has had input since its last turn has a deadline in the past. */
+void turn_request(struct turn *turn)
 {
-    return turn->is_requested ? 0 : node_deadline(turn->daemon->node);
+    usec_t deadline = node_deadline(turn->daemon->node);
+
+    if (!turn->is_running && deadline < turn->armed_for)
+        arm(turn, deadline);
 }
 
 void turn_run(struct turn *turn)
 {
     take_turn(turn);
-
-    usec_t deadline = next_turn(turn);
-
-    if (deadline < turn->armed_for)
-        arm(turn, deadline);
-}
-
-/* Through the timer, so that the loop looks at everything else between two turns. */
-void turn_request(struct turn *turn)
-{
-    turn->is_requested = true;
-    if (turn->armed_for > 0)
-        arm(turn, 0);
+    turn_request(turn);
 }
 
 static void on_expired(evutil_socket_t fd, short what, void *context)
 {
     struct turn *turn = context;
+    const struct node *node = turn->daemon->node;
 
     (void)fd, (void)what;
-    if (next_turn(turn) <= clock_now())
+    if (node_deadline(node) <= clock_now())
         take_turn(turn);
-    arm(turn, next_turn(turn)); /* which also clears the expiry */
+    arm(turn, node_deadline(node)); /* which also clears the expiry */
 }
 
 struct turn *turn_create(struct daemon *daemon)

@@ -126,6 +126,20 @@ def test_a_busy_sender_does_not_keep_another_waiting(pair):
         assert "other" in [listener.read()["text"] for _ in range(10)]
 
 
+def test_a_sender_waits_for_a_stable_tree_but_only_as_long_as_it_said():
+    with Rig(timers="hello_ms = 600000\ndead_ms = 1800000") as rig:
+        rig.start("a")  # which waits half a hello for b before it settles for itself
+        with rig.connect("a") as listener, rig.connect("a") as patient:
+            listener.ask("listen")
+            assert "not stable" in rig.refusal("a", "send", text="hasty", timeout=0.05)
+            patient.send("send", text="patient")
+            patient.send("status")
+            rig.assert_idle("a")
+            rig.start("b")
+            assert patient.read() == {} and "counters" in patient.read()
+            assert listener.read()["text"] == "patient"
+
+
 def test_idle_clients_cannot_use_up_the_descriptors():
     with Rig() as rig, ExitStack() as clients:
         rig.launcher["a"] = ["prlimit", "--nofile=40"]

@@ -64,6 +64,8 @@ def test_the_socket_is_closed_to_others_unless_a_group_is_named():
         rig.edit("a", "[node]", f"[node]\ncontrol_group = {grp.getgrgid(os.getgid()).gr_name}")
         rig.ask("a", "reload")
         assert mode_of(rig.socket_path("a")) == 0o660
+        rig.edit("a", "control_group = ", "control_group = no-such-")
+        assert "a.conf:2: there is no group" in rig.refusal("a", "reload")
         rig.write_configs("a")
         rig.ask("a", "reload")
         assert mode_of(rig.socket_path("a")) == 0o600

@@ -48,6 +48,16 @@ def test_a_slow_resolver_holds_up_nothing_else(rig, names):
     rig.settle()
 
 
+def test_many_names_are_all_looked_up(rig, names):
+    with rig.config_path("a").open("a") as config:
+        for i in range(1, 101):
+            names.records[f"n{i}.test"] = [f"127.251.0.{i}"]
+            config.write(f"[neighbor n{i}]\naddress = n{i}.test\n")
+    rig.start("a")
+    wait_until(lambda: [row["resolved"] for row in rig.ask("a", "neighbors")["neighbors"][2:]]
+               == [f"127.251.0.{i}:7400" for i in range(1, 101)], "every address")
+
+
 def test_a_look_up_may_outlast_its_neighbor_or_the_daemon(rig, names):
     names.answering.clear()
     rig.start("a")

@@ -59,6 +59,23 @@ def test_promtool_accepts_the_page(rig):
     run(promtool, "check", "metrics", input=fetch(rig)[1])
 
 
+def test_the_page_and_every_report_survive_corrupt_state(rig, seed):
+    rig.edit("a", "[node]", "[node]\nallow_faults = yes")
+    rig.ask("a", "reload")
+    with rig.connect("a") as control, rig.connect("a") as watcher:
+        watcher.ask("watch")
+        for attempt in range(100):
+            control.ask("corrupt", seed=1000 * seed + attempt)
+            for report in "status", "center", "tree", "routes", "neighbors":
+                control.ask(report)
+            assert fetch(rig)[0] == 200
+    rig.edit("a", "allow_faults = yes", "")
+    rig.ask("a", "reload")
+    assert "allow_faults" in rig.refusal("a", "corrupt", seed=1)
+    rig.settle()
+    wait_until(lambda: rig.ask("a", "status")["neighbors_up"] == 1, "the link to count as up")
+
+
 def test_reloads_turn_it_off_and_on(rig):
     with rig.undisturbed(), connect(rig):
         text = rig.config_path("a").read_text()
