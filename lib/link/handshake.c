@@ -8,7 +8,7 @@
 enum {
     FIRST_PAUSE_SHIFT = 3,  /* the first repeat comes after hello / 8 */
     ANSWERS_PER_HELLO = 64, /* bounds what replayed hellos can make this end send */
-    PATIENCE = 4,           /* fruitless greetings before a fault is named */
+    PATIENCE = 4,           /* fruitless greetings, over at least `dead`, before a fault is named */
 };
 
 static uint64_t own_candidate(struct link *link, const struct link_context *context)
@@ -40,9 +40,12 @@ static void diagnose(struct link *link, const struct link_context *context,
 
     if (link->finding == LINK_SEND_FAILED)
         return;
+    if (handshake->fruitless == 0)
+        handshake->first_heard_at = context->now;
     if (handshake->fruitless < PATIENCE)
         handshake->fruitless++;
-    if (handshake->fruitless >= PATIENCE)
+    if (handshake->fruitless >= PATIENCE &&
+        timer_expired(handshake->first_heard_at, context->dead, context->now))
         link_note_finding(link, context, greeting->hears_you ? LINK_DROPS_LARGE : LINK_ONE_WAY);
     else if (link->finding == LINK_ONE_WAY || link->finding == LINK_DROPS_LARGE)
         link_note_finding(link, context, link->finding);
@@ -122,6 +125,8 @@ static usec_t repeat_time(const struct link *link, const struct link_context *co
 
     unsigned shift = sent > FIRST_PAUSE_SHIFT ? 0 : FIRST_PAUSE_SHIFT + 1 - sent;
 
+    if (link->finding == LINK_CONNECTING) /* the other end is there, so a greeting was just lost */
+        shift = FIRST_PAUSE_SHIFT;
     return timer_end(link->handshake.greeted_at, context->hello >> shift, context->now);
 }
 

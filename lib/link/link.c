@@ -47,6 +47,7 @@ void link_drop(struct link *link, const struct link_context *context, enum link_
     link->phase = PHASE_DOWN;
     link->handshake = (struct handshake){
         .heard_at = link->handshake.heard_at,
+        .first_heard_at = link->handshake.first_heard_at,
         .fruitless = was_up ? 0 : link->handshake.fruitless,
     };
 }

@@ -36,9 +36,10 @@ struct handshake {
     uint64_t answered;  /* the last one that was answered */
     usec_t answered_at;
     usec_t greeted_at;
-    usec_t heard_at;   /* of the last authentic greeting */
-    uint8_t greetings; /* sent in this phase; the pause between them doubles */
-    uint8_t fruitless; /* greetings heard in a row that opened nothing */
+    usec_t heard_at;       /* of the last authentic greeting */
+    usec_t first_heard_at; /* of the first in that row */
+    uint8_t greetings;     /* sent in this phase; the pause between them doubles */
+    uint8_t fruitless;     /* greetings heard in a row that opened nothing */
     bool notice_due;
 };
 
@@ -65,7 +66,7 @@ struct session {
     uint32_t peer_counter; /* the highest received */
     uint64_t peer_window;  /* bit i: peer_counter - i was received */
     uint8_t taken;         /* the number of the last frame received */
-    bool saw_resent;
+    bool ack_is_prompt;
     bool reply_due;
     bool ack_deferred;
     uint8_t refusals; /* ICMP errors since the neighbour was last heard, one per probe at most */

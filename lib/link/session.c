@@ -48,14 +48,19 @@ bool session_is_fresh(struct session *session, uint32_t counter)
     return true;
 }
 
-/* How long a reply may take: RFC 6298's estimate, with bounds that follow the timers. */
+/*
+ * How long a reply may take: RFC 6298's estimate, but long enough for a deferred acknowledgement,
+ * and short enough that loss alone does not use up the attempts that fit into `dead`.
+ */
 static usec_t reply_timeout(const struct session *session, const struct link_context *context)
 {
-    usec_t estimate = session->round_trip + 4 * (usec_t)session->round_trip_spread;
+    usec_t usual = session->round_trip;
+    usec_t estimate = usual + usec_max(usual, 4 * (usec_t)session->round_trip_spread);
+    usec_t longest = usec_max(context->dead / 16, usec_min(usual + usual / 8, context->dead / 4));
 
-    if (session->round_trip == 0)
-        return context->hello / 4 + 1;
-    return usec_min(usec_max(estimate, context->hello / 40) + MILLISECOND, context->dead / 4 + 1);
+    if (usual == 0)
+        estimate = context->hello / 8;
+    return usec_min(usec_max(estimate, context->hello / 40), longest) + MILLISECOND;
 }
 
 static void time_round_trip(struct session *session, usec_t elapsed)
@@ -82,7 +87,7 @@ static void take_ack(struct session *session, const struct link_context *context
     if (!outbox->outstanding || outbox->copies == 0 || segment->ack != outbox->number)
         return;
     outbox->outstanding = false;
-    if (!(segment->flags & SEGMENT_SAW_RESENT))
+    if (segment->flags & SEGMENT_PROMPT_ACK)
         time_round_trip(session, context->now - outbox->first_sent_at);
     session->reply_due |= session->ack_deferred;
 }
@@ -93,21 +98,19 @@ static void take_frame(struct session *session, const struct segment *segment,
     bool resent = (segment->flags & SEGMENT_RESENT) != 0;
 
     if (segment->number != (uint8_t)(session->taken + 1)) {
-        session->saw_resent = session->reply_due = true;
+        session->reply_due = true;
         return;
     }
     session->taken = segment->number;
-    session->saw_resent = resent;
     arrival->frame = segment->frame;
     arrival->size = segment->frame_size;
     /*
      * Frames that cross would go on crossing, each with an acknowledgement of its own. One end
      * waits for its turn instead, and from then on every acknowledgement rides on a frame.
      */
-    if (session->outbox.outstanding && !resent && !session_leads(session))
-        session->ack_deferred = true;
-    else
-        session->reply_due = true;
+    session->ack_deferred = session->outbox.outstanding && !resent && !session_leads(session);
+    session->reply_due |= !session->ack_deferred;
+    session->ack_is_prompt = !resent && !session->ack_deferred;
 }
 
 static void take_stamps(struct link *link, const struct link_context *context,
@@ -157,8 +160,8 @@ static usec_t frame_time(const struct session *session, const struct link_contex
         return context->now;
 
     usec_t timeout = reply_timeout(session, context);
-    usec_t backed_off = timeout << usec_min(outbox->copies - 1U, 8);
-    usec_t pause = usec_min(backed_off, usec_max(timeout, context->hello / 4));
+    usec_t backed_off = timeout << usec_min((outbox->copies - 1U) / 2, 8);
+    usec_t pause = usec_min(backed_off, usec_max(timeout, context->dead / 16));
 
     return timer_end(outbox->last_sent_at, pause, context->now);
 }
@@ -261,7 +264,7 @@ bool session_next(struct link *link, const struct link_context *context, struct 
         return false;
     *segment = (struct segment){
         .counter = ++session->counter,
-        .flags = session->saw_resent ? SEGMENT_SAW_RESENT : 0,
+        .flags = session->ack_is_prompt ? SEGMENT_PROMPT_ACK : 0,
         .ack = session->taken,
     };
     if (frame)
@@ -274,7 +277,7 @@ bool session_next(struct link *link, const struct link_context *context, struct 
     }
     if (up)
         add_stamps(link, context, segment);
-    session->reply_due = session->ack_deferred = false;
+    session->reply_due = session->ack_deferred = session->ack_is_prompt = false;
     session->spoke_at = context->now;
     return true;
 }

@@ -57,7 +57,7 @@ enum farewell {
 enum segment_flag {
     SEGMENT_FRAME = 1 << 0,      /* `number` and `frame` follow */
     SEGMENT_RESENT = 1 << 1,     /* not the frame's first copy */
-    SEGMENT_SAW_RESENT = 1 << 2, /* `ack` may answer a later copy, so do not time it */
+    SEGMENT_PROMPT_ACK = 1 << 2, /* `ack` answers a first copy without delay, so it can be timed */
     SEGMENT_PROBE = 1 << 3,      /* reply at once */
     SEGMENT_CLOSE = 1 << 4,      /* `farewell` follows */
     SEGMENT_STAMP = 1 << 5,      /* `stamp` follows */

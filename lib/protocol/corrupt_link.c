@@ -7,7 +7,8 @@
 #define HANDSHAKE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     VALUE(candidate, BITS) VALUE(to_answer, BITS) VALUE(answered, BITS) \
     VALUE(answered_at, TIME) VALUE(greeted_at, TIME) VALUE(heard_at, TIME) \
-    VALUE(greetings, NUMBER) VALUE(fruitless, NUMBER) VALUE(notice_due, FLAG)
+    VALUE(first_heard_at, TIME) VALUE(greetings, NUMBER) VALUE(fruitless, NUMBER) \
+    VALUE(notice_due, FLAG)
 DEFINE_WALK(walk_handshake, handshake, HANDSHAKE)
 
 #define OUTBOX(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
@@ -26,7 +27,8 @@ static void walk_stamps(struct walk *walk, struct stamp (*stamps)[2])
 
 #define SESSION(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     VALUE(own_id, BITS) VALUE(peer_id, BITS) VALUE(counter, NUMBER) VALUE(peer_counter, NUMBER) \
-    VALUE(peer_window, BITS) VALUE(taken, NUMBER) VALUE(saw_resent, FLAG) VALUE(reply_due, FLAG) \
+    VALUE(peer_window, BITS) VALUE(taken, NUMBER) VALUE(ack_is_prompt, FLAG) \
+    VALUE(reply_due, FLAG) \
     VALUE(ack_deferred, FLAG) VALUE(refusals, NUMBER) VALUE(probes, NUMBER) \
     VALUE(stamp_count, NUMBER) PART(stamps, stamps) VALUE(heard_at, TIME) VALUE(spoke_at, TIME) \
     VALUE(probed_at, TIME) VALUE(stamped_at, TIME) VALUE(filled_at, TIME) \

@@ -109,6 +109,7 @@ static void await_calm(struct trial *trial)
     } else {
         trial_settle(trial, patience_for(trial->network),
                      trial->network->hosts[0].settings.hello / 2);
+        honesty_forget(&trial->honesty);
     }
 }
 
