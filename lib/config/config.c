@@ -83,8 +83,7 @@ static bool add_neighbor(struct config *config, const char *name, unsigned line,
             return failure_set(failure, "[neighbor %s] is repeated; it began on line %u", name,
                                config->neighbors[i].line);
     }
-    config->neighbors =
-        memory_resize(config->neighbors, count, count + 1, sizeof *config->neighbors);
+    config->neighbors = array_with_room(config->neighbors, count, sizeof *config->neighbors);
     config->neighbors[config->neighbor_count++] =
         (struct neighbor_config){.name = memory_copy_text(name, strlen(name)),
                                  .line = line,

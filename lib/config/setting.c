@@ -31,6 +31,13 @@ struct setting {
     bool is_free_text; /* in which # and ; can be meant literally */
 };
 
+void *array_with_room(void *array, size_t count, size_t size)
+{
+    bool is_full = (count & (count - 1)) == 0;
+
+    return is_full ? memory_resize(array, count, 2 * count, size) : array;
+}
+
 const char *section_name(enum section section)
 {
     static const char *const names[] = {"node", "timers", "metrics", "neighbor"};
@@ -82,8 +89,7 @@ static bool read_key_file(const struct assignment *a, size_t *index)
             return true;
         }
     }
-    config->key_files =
-        memory_resize(config->key_files, count, count + 1, sizeof *config->key_files);
+    config->key_files = array_with_room(config->key_files, count, sizeof *config->key_files);
     config->key_files[config->key_file_count++] =
         (struct key_source){.path = path, .line = a->line};
     return true;

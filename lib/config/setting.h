@@ -27,6 +27,9 @@ struct reader {
     unsigned timers_line;                  /* of hello_ms or dead_ms, whichever came last */
 };
 
+/* For one more element. The array doubles whenever its count is a power of two. */
+void *array_with_room(void *array, size_t count, size_t size);
+
 const char *section_name(enum section section);
 
 /* Stores one setting of the present section. The failure does not name the file or line. */

@@ -106,6 +106,7 @@ static bool order_corruption(struct daemon *daemon, uint64_t seed, struct failur
     if (!daemon->config->allow_faults)
         return failure_set(failure, "corrupt needs allow_faults = yes in [node]");
     node_corrupt(daemon->node, seed, clock_now());
+    turn_run(daemon->turn);
     neighbors_reread_states(daemon);
     return true;
 }

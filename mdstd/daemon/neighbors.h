@@ -36,7 +36,7 @@ void neighbor_take_down(struct neighbor *neighbor, bool down);
 /* Runs within a step of the node. */
 void neighbor_note_state(struct neighbor *neighbor, enum link_state state);
 
-/* After `corrupt`, which changes the states without a word. */
+/* After `corrupt` and the turn that follows, which can change states without a word. */
 void neighbors_reread_states(struct daemon *daemon);
 
 #endif

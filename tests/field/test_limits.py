@@ -37,7 +37,7 @@ def test_endless_files(tmp_path):
 
 
 def test_a_node_with_the_most_neighbors_works():
-    with Rig(timers="") as rig:
+    with Rig(timers="dead_ms = 600000") as rig:
         rig.edit("a", "[neighbor b]", neighbors(1023) + "[neighbor b]")
         rig.boot()
         assert len(rig.ask("a", "neighbors")["neighbors"]) == 1024

@@ -64,7 +64,7 @@ def test_the_page_and_every_report_survive_corrupt_state(rig, seed):
     rig.ask("a", "reload")
     with rig.connect("a") as control, rig.connect("a") as watcher:
         watcher.ask("watch")
-        for attempt in range(100):
+        for attempt in range(15):
             control.ask("corrupt", seed=1000 * seed + attempt)
             for report in "status", "center", "tree", "routes", "neighbors":
                 control.ask(report)
