@@ -10,16 +10,18 @@ enum row_field {
     HAS_ECHO = 1 << 3,
     HAS_CYCLE = 1 << 4,
     HAS_FLAGS = 1 << 5,
+    HAS_NO_DISTANCE = 1 << 6, /* it becomes NO_LENGTH */
 };
 
 static uint8_t tag_for(const struct row *row, const struct row *told)
 {
     struct row known = told->present ? *told : (struct row){0};
+    enum row_field distance = row->distance == NO_LENGTH ? HAS_NO_DISTANCE : HAS_DISTANCE;
 
     if (!row->present)
         return ENTRY_ROW_GONE;
     return (uint8_t)(ENTRY_ROW | (known.present ? 0 : HAS_NAME) |
-                     (row->distance != known.distance ? HAS_DISTANCE : 0) |
+                     (row->distance != known.distance ? distance : 0) |
                      (row->hold != known.hold ? HAS_HOLD : 0) |
                      (row->echo != known.echo ? HAS_ECHO : 0) |
                      (row->cycle != known.cycle ? HAS_CYCLE : 0) |
@@ -119,6 +121,8 @@ static struct row decode(struct reader *reader, uint8_t tag, const struct row *h
         return (struct row){0};
     if (tag & HAS_DISTANCE)
         row.distance = read_length(reader);
+    if (tag & HAS_NO_DISTANCE)
+        row.distance = NO_LENGTH;
     if (tag & HAS_HOLD)
         row.hold = read_u8(reader);
     if (tag & HAS_ECHO)

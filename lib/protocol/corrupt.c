@@ -167,6 +167,7 @@ DEFINE_WALK(walk_publication, publication, PUBLICATION)
 
 #define TURN(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     VALUE(deadline, TIME) VALUE(next_port, PORT) VALUE(under_way, FLAG) VALUE(sent_frame, FLAG) \
+    VALUE(muted, FLAG) \
     VALUE(rules_due, FLAG)
 DEFINE_WALK(walk_turn, turn, TURN)
 

@@ -11,7 +11,22 @@ enum {
     DIGEST_ENTRY_SIZE = 9
 };
 
-static struct header wanted_header(const struct node *node, const struct port *port)
+/* The digest waits a while for a hello whose place it can take. */
+usec_t frame_deadline(const struct node *node, const struct port *port)
+{
+    if (!port->digest_due || !link_is_free(&port->link) || node->turn.muted)
+        return NEVER;
+    return timer_end(node->checked_at, node->settings.check / 4, node->context.now);
+}
+
+static bool digest_is_due(const struct node *node, const struct port *port)
+{
+    return port->digest_due && (link_owes_hello(&port->link, &node->context) ||
+                                frame_deadline(node, port) <= node->context.now);
+}
+
+/* Most links get the token only with a frame that crosses anyway, the digest's at the latest. */
+static struct header wanted_header(const struct node *node, const struct port *port, bool busy)
 {
     struct header header = port->told;
 
@@ -21,14 +36,17 @@ static struct header wanted_header(const struct node *node, const struct port *p
     if (port->unsent_rows.count == 0)
         header.reset = reset_row_for(node, port);
     wave_fill_header(node, port, &header);
-    tree_fill_header(node, port, &header);
+    if (busy || wave_token_is_due(node, &port->heard, &header) || tree_has_news_for(node, port)) {
+        header.token = node->wave.token;
+        tree_fill_header(node, port, &header);
+    }
     broadcast_fill_header(port, &header);
     return header;
 }
 
-static void update_header(struct frame_out *out)
+static void update_header(struct frame_out *out, bool busy)
 {
-    struct header header = wanted_header(out->node, out->port);
+    struct header header = wanted_header(out->node, out->port, busy);
 
     header_write(out, &header);
 }
@@ -42,22 +60,10 @@ static digest_t register_digest(const struct header *header, const struct tally 
     return digest_add(digest_add(digest, cost), unfinished);
 }
 
-/* The digest waits a while for a datagram that goes out anyway. */
-usec_t frame_deadline(const struct node *node, const struct port *port)
-{
-    if (!port->digest_due || !link_is_free(&port->link) || node->gathering)
-        return NEVER;
-    return timer_end(node->checked_at, node->settings.check / 4, node->context.now);
-}
-
 static void digest_write(struct frame_out *out)
 {
     struct port *port = out->port;
 
-    if (!port->digest_due ||
-        (out->writer.size == 0 && !link_owes_hello(&port->link, &out->node->context) &&
-         frame_deadline(out->node, port) > out->node->context.now))
-        return;
     write_u8(&out->writer, ENTRY_DIGEST);
     write_u64(&out->writer, register_digest(&port->told, &port->told_tally, port->relay.cost_sent,
                                             port->relay.to_send));
@@ -78,9 +84,11 @@ bool frame_send(struct node *node, struct port *port)
 {
     uint8_t bytes[MAX_FRAME_SIZE];
     struct frame_out out = {node, port, {.bytes = bytes, .capacity = sizeof bytes}};
+    bool with_digest = digest_is_due(node, port);
 
     out.writer.capacity -= DIGEST_ENTRY_SIZE;
-    update_header(&out);
+    update_header(&out, with_digest || port->unsent_rows.count > 0 ||
+                            !STAILQ_EMPTY(&port->relay.outgoing));
 
     size_t header_size = out.writer.size;
 
@@ -88,11 +96,12 @@ bool frame_send(struct node *node, struct port *port)
     if (tree_cards_are_due(node, port))
         cards_write(&out);
     if (out.writer.size > header_size)
-        update_header(&out); /* with what had to wait for those */
+        update_header(&out, true); /* with what had to wait for those */
     if (port->unsent_rows.count == 0 && !tree_cards_are_due(node, port))
         broadcast_write(&out);
     out.writer.capacity += DIGEST_ENTRY_SIZE;
-    digest_write(&out);
+    if (with_digest)
+        digest_write(&out);
     if (out.writer.size > 0)
         link_submit(&port->link, &node->context, bytes, out.writer.size);
     return out.writer.size > 0;

@@ -147,7 +147,7 @@ struct tree {
     port_t parent;
     struct card *card;
     struct slot_set stale; /* destinations whose card may have to be passed on */
-    bool current;          /* nothing has changed, and all neighbours show the same verdict */
+    bool current;          /* see tree_is_current() */
     uint32_t sides_missing;
     digest_t sides; /* this node's own term and the sides heard, summed */
     bool stable;
@@ -167,6 +167,7 @@ struct turn {
     uint32_t next_port;
     bool under_way;
     bool sent_frame;
+    bool muted;     /* gathering, and some neighbour has not answered yet */
     bool rules_due; /* something has happened since the rules last ran */
 };
 
@@ -180,7 +181,7 @@ struct node {
 
     name_t name;
     uint8_t name_bits;
-    bool gathering; /* just started, and waiting for its links */
+    bool gathering; /* just started, and does not report until its links are up */
     usec_t started_at;
     usec_t checked_at;
     usec_t changed_at;

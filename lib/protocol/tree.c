@@ -5,11 +5,13 @@
 #include "protocol/broadcast.h"
 #include "protocol/publication.h"
 #include "protocol/routing.h"
+#include "protocol/shape.h"
 #include "protocol/survey.h"
 
+/* Roughly, with short labels. */
 enum {
     CARDS_PER_FRAME = 80
-}; /* roughly, with short labels */
+};
 
 static bool has_settled_verdict(const struct node *node)
 {
@@ -18,32 +20,12 @@ static bool has_settled_verdict(const struct node *node)
     return verdict->kind == VERDICT_SETTLED && verdict->root == node->routing.root;
 }
 
-static port_t find_parent(const struct node *node, const struct center *center)
-{
-    const struct route *to_u = routing_find(node, center->u);
-    const struct route *to_v = routing_find(node, center->v);
-
-    if (node->name == center->u || to_u == NULL)
-        return NO_PORT;
-    if (node->name == center->v) {
-        FOR_EACH_ATTACHED_PORT (port, node) {
-            if (port->peer == center->u && port->weight == center->weight)
-                return port->id;
-        }
-        return NO_PORT;
-    }
-    if (to_v == NULL || center->offset2 + 2 * to_u->distance <=
-                            2 * center->weight - center->offset2 + 2 * to_v->distance)
-        return to_u->via;
-    return to_v->via;
-}
-
 static void plant(struct node *node)
 {
     struct tree *tree = &node->tree;
     const struct verdict *verdict = &node->wave.token.verdict;
-    const struct port *parent =
-        node_attached_port(node, find_parent(node, &verdict->summary.center));
+    struct shape shape = shape_of(node);
+    const struct port *parent = node_attached_port(node, shape_parent(&shape));
     slot_t own = table_find(&node->table, node->name);
 
     tree->verdict = digest_words(verdict, sizeof *verdict);
@@ -57,13 +39,27 @@ static void plant(struct node *node)
         slot_set_put(&tree->stale, own, true);
 }
 
+static bool shows_own_verdict(const struct node *node, const struct header *header)
+{
+    return verdict_equal(&header->token.verdict, &node->wave.token.verdict);
+}
+
+static bool has_heard_side(const struct node *node, const struct port *port)
+{
+    return header_has(&port->heard, HEADER_SIDE_DONE) && shows_own_verdict(node, &port->heard);
+}
+
 bool tree_is_current(const struct node *node)
 {
     if (!has_settled_verdict(node) || node->tree.changes != node->changes ||
         node->tree.card == NULL || !routing_is_quiet(node))
         return false;
     FOR_EACH_ATTACHED_PORT (port, node) {
-        if (!verdict_equal(&port->heard.token.verdict, &node->wave.token.verdict))
+        const struct token *shown = &port->heard.token;
+
+        if (shown->verdict.root != node->routing.root ||
+            (shown->generation > node->wave.token.generation &&
+             !shows_own_verdict(node, &port->heard)))
             return false;
     }
     return true;
@@ -77,12 +73,17 @@ void tree_review_cards(struct node *node)
     }
 }
 
+/* A neighbour that may be a child counts as one until it says otherwise. */
 static void choose_tree_links(struct node *node)
 {
+    struct shape shape = shape_of(node);
     bool changed = false;
 
     FOR_EACH_ATTACHED_PORT (port, node) {
-        bool in_tree = port->id == node->tree.parent || header_has(&port->heard, HEADER_TREE_CHILD);
+        bool in_tree =
+            port->id == node->tree.parent ||
+            (shape_may_be_child(&shape, port) && (header_has(&port->heard, HEADER_TREE_CHILD) ||
+                                                  !shows_own_verdict(node, &port->heard)));
 
         changed |= in_tree != port->in_tree;
         port->in_tree = in_tree;
@@ -138,7 +139,7 @@ static digest_t add_up_sides(struct node *node)
         if (!port->in_tree)
             continue;
         cards += port->heard_tally.cards;
-        if (header_has(&port->heard, HEADER_SIDE_DONE))
+        if (has_heard_side(node, port))
             tree->sides += port->heard.side;
         else
             tree->sides_missing++;
@@ -181,7 +182,7 @@ void tree_step(struct node *node)
 
 static bool side_is_complete(const struct node *node, const struct port *port)
 {
-    return node->tree.sides_missing == (header_has(&port->heard, HEADER_SIDE_DONE) ? 0 : 1);
+    return node->tree.sides_missing == (has_heard_side(node, port) ? 0 : 1);
 }
 
 bool tree_cards_are_due(const struct node *node, const struct port *port)
@@ -191,20 +192,43 @@ bool tree_cards_are_due(const struct node *node, const struct port *port)
             port->unsent_cards.count >= CARDS_PER_FRAME);
 }
 
+static bool side_is_done(const struct node *node, const struct port *port)
+{
+    return node->tree.current && port->in_tree && side_is_complete(node, port) &&
+           port->unsent_cards.count == 0;
+}
+
+static digest_t side_for(const struct node *node, const struct port *port)
+{
+    return node->tree.sides - (has_heard_side(node, port) ? port->heard.side : 0);
+}
+
+bool tree_has_news_for(const struct node *node, const struct port *port)
+{
+    const struct header *told = &port->told;
+
+    if (!node->tree.current)
+        return false;
+    if (side_is_done(node, port))
+        return !shows_own_verdict(node, told) || !header_has(told, HEADER_SIDE_DONE) ||
+               told->side != side_for(node, port);
+    if (port->in_tree || shows_own_verdict(node, told))
+        return tree_cards_are_due(node, port);
+
+    struct shape shape = shape_of(node);
+
+    return tree_cards_are_due(node, port) || shape_may_be_parent(&shape, port);
+}
+
 void tree_fill_header(const struct node *node, const struct port *port, struct header *header)
 {
-    const struct tree *tree = &node->tree;
-
-    header_set(header, HEADER_TREE_CHILD, port->id == tree->parent);
-    /* A side holds for one verdict. It is not taken back on a change: the next verdict does that.
-     */
-    if (!verdict_equal(&header->token.verdict, &port->told.token.verdict))
+    header_set(header, HEADER_TREE_CHILD, port->id == node->tree.parent);
+    /* A side holds for one verdict. A change does not take it back: the next verdict does. */
+    if (!shows_own_verdict(node, &port->told))
         header_set(header, HEADER_SIDE_DONE, false);
-    if (tree->current && port->in_tree && side_is_complete(node, port) &&
-        port->unsent_cards.count == 0) {
+    if (side_is_done(node, port)) {
         header_set(header, HEADER_SIDE_DONE, true);
-        header->side =
-            tree->sides - (header_has(&port->heard, HEADER_SIDE_DONE) ? port->heard.side : 0);
+        header->side = side_for(node, port);
     }
 }
 

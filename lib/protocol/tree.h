@@ -14,7 +14,7 @@
 
 void tree_step(struct node *node);
 
-/* Whether nothing has changed since the verdict, and all neighbours show the same one. */
+/* Whether nothing has changed since the verdict, and all neighbours show it or an older one. */
 bool tree_is_current(const struct node *node);
 
 /* Has the next step look at every card again. */
@@ -29,7 +29,10 @@ const struct card *tree_card_for(const struct node *node, slot_t slot, const str
 /* Cards wait for the rest of their side, unless they fill a frame already. */
 bool tree_cards_are_due(const struct node *node, const struct port *port);
 
-/* Brings the tree's part of a header up to date, once the token in it is. */
+/* Whether that neighbour waits for cards, for a side, or to hear that it is not the parent. */
+bool tree_has_news_for(const struct node *node, const struct port *port);
+
+/* Brings the tree's part of a header up to date. It goes with the node's present token. */
 void tree_fill_header(const struct node *node, const struct port *port, struct header *header);
 
 /* Works out the parent and the cards to be sent afresh. */

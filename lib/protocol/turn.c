@@ -10,22 +10,28 @@
 
 /*
  * Daemons that are launched together come up one by one, and each arrival would send news across
- * the whole network. So a new node says nothing until its links are up, or for half a hello.
+ * the whole network. So a new node says nothing until its neighbours have answered, or for half a
+ * hello.
  */
 static usec_t gathering_end(const struct node *node)
 {
     return timer_end(node->started_at, node->settings.hello / 2, node->context.now);
 }
 
-static bool is_still_gathering(const struct node *node)
+static bool any_link_is_short_of(const struct node *node, enum link_phase phase)
 {
-    if (!node->gathering || gathering_end(node) <= node->context.now)
-        return false;
     FOR_EACH_PORT (port, node) {
-        if (port->session == 0 && port->link.enabled && port->link.carrier)
+        if (port->link.phase < phase && port->link.enabled && port->link.carrier)
             return true;
     }
     return false;
+}
+
+static void step_gathering(struct node *node)
+{
+    node->gathering = node->gathering && gathering_end(node) > node->context.now &&
+                      any_link_is_short_of(node, PHASE_UP);
+    node->turn.muted = node->gathering && any_link_is_short_of(node, PHASE_OPENING);
 }
 
 static void apply_rules(struct node *node)
@@ -34,7 +40,7 @@ static void apply_rules(struct node *node)
         node->turn.rules_due = false; /* a reset that is ordered on the way sets it again */
         FOR_EACH_PORT (port, node)
             port_step(node, port);
-        node->gathering = is_still_gathering(node);
+        step_gathering(node);
         reset_step(node);
         routing_step(node);
         wave_step(node);
@@ -84,7 +90,7 @@ static bool serve_port(struct node *node, struct port *port, struct datagram *da
     struct link *link = &port->link;
 
     /* What has been sent may be what a rule was waiting for. */
-    if (!node->gathering && link_is_free(link) && frame_send(node, port))
+    if (!node->turn.muted && link_is_free(link) && frame_send(node, port))
         node->turn.sent_frame = true;
     datagram->port = port->id;
     datagram->size = link_next_datagram(link, &node->context, datagram->bytes);

@@ -177,12 +177,27 @@ void wave_step(struct node *node)
         conclude(node);
 }
 
+bool wave_token_is_due(const struct node *node, const struct header *heard,
+                       const struct header *wanted)
+{
+    const struct token *own = &node->wave.token;
+    bool on_root_tree =
+        header_has(heard, HEADER_WAVE_CHILD) || header_has(wanted, HEADER_WAVE_CHILD);
+
+    if (reset_is_under_way(node) || own->verdict.kind == VERDICT_ROLL_CALL)
+        return true;
+    if (own->verdict.root != node->routing.root)
+        return false;
+    return wanted->token.verdict.root != own->verdict.root ||
+           (on_root_tree && (heard->token.verdict.root != own->verdict.root ||
+                             heard->token.generation < own->generation));
+}
+
 void wave_fill_header(const struct node *node, const struct port *port, struct header *header)
 {
     const struct route *to_root = routing_find(node, node->routing.root);
     bool child = to_root != NULL && to_root->via == port->id;
 
-    header->token = node->wave.token;
     header_set(header, HEADER_WAVE_CHILD, child);
     header_set(header, HEADER_REPORTED, child && node->wave.reported);
     if (child && node->wave.reported)

@@ -7,7 +7,7 @@
  * balance, in which every link's two copies cancel if they agree. A balance of zero at the root
  * means that the reporting nodes' routes are a fixed point of one another's, and therefore exact.
  *
- * Down. The root floods its verdict in a token. The verdict holds the sum of the reporters'
+ * Down. The root sends its verdict back in a token. The verdict holds the sum of the reporters'
  * fingerprints, by which tree.c proves that none of them has changed in the meantime.
  */
 #ifndef MDST_PROTOCOL_WAVE_H
@@ -20,7 +20,14 @@ void wave_step(struct node *node);
 /* When the node will have been quiet long enough to report, or NEVER. */
 usec_t wave_deadline(const struct node *node);
 
-/* Brings the wave's part of a header up to date. */
+/*
+ * Whether the token is worth a frame. A root's first token and a roll call cross every link, so
+ * that a twin root cannot miss them. Later verdicts keep to the root's tree.
+ */
+bool wave_token_is_due(const struct node *node, const struct header *heard,
+                       const struct header *wanted);
+
+/* Brings the wave's part of a header up to date, apart from the token. */
 void wave_fill_header(const struct node *node, const struct port *port, struct header *header);
 
 /* Has this node's share worked out afresh; the root also issues a fresh token. */

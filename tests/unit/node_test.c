@@ -62,6 +62,24 @@ static void every_node_holds_the_center_and_the_whole_tree(void **state)
     lockstep_destroy(net);
 }
 
+static void a_new_node_waits_for_its_neighbors_before_it_stands_alone(void **state)
+{
+    struct lockstep *net = ring(64, 1);
+
+    (void)state;
+    for (usec_t spent = 0; spent < HELLO && !node_is_stable(node_at(net, 0)); spent += ROUND)
+        lockstep_run(net, ROUND);
+    assert_int_equal(node_result(node_at(net, 0))->count, 6);
+
+    net->ways[1][0].blocked = net->ways[5][0].blocked = true;
+    lockstep_restart(net, 0);
+    lockstep_run(net, HELLO / 2 - ROUND);
+    assert_false(node_is_stable(node_at(net, 0)));
+    lockstep_run(net, ROUND);
+    assert_true(node_is_stable(node_at(net, 0)));
+    lockstep_destroy(net);
+}
+
 static void both_ends_use_the_larger_weight(void **state)
 {
     struct lockstep *net = path();
@@ -203,6 +221,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_node_holds_the_center_and_the_whole_tree),
+        cmocka_unit_test(a_new_node_waits_for_its_neighbors_before_it_stands_alone),
         cmocka_unit_test(both_ends_use_the_larger_weight),
         cmocka_unit_test(a_change_ends_stable_at_once_and_the_old_result_stays),
         cmocka_unit_test(periodic_waves_and_checks_disturb_nothing),
