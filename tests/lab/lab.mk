@@ -1,7 +1,7 @@
 # The solver's benchmark, and what the tests of mdstlab's own code link.
 
 LAB_OBJECTS := $(filter-out %/main.o $(BUILD)/obj/mdstd/lab/sim/%,$(call objects_under,mdstd/lab))
-LAB_FUZZERS := $(addprefix $(BUILD)/tests/fuzz/,graph_table_fuzz graph_json_fuzz hosts_fuzz)
+LAB_FUZZERS := $(patsubst %,$(BUILD)/tests/fuzz/%_fuzz,graph_guess graph_json graph_table hosts)
 
 $(LAB_FUZZERS): $(LAB_OBJECTS) $(BUILD)/obj/tests/fuzz/lab_input.o
 $(LAB_FUZZERS): FUZZ_LIBS = $(LAB_LIBS)

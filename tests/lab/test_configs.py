@@ -152,6 +152,7 @@ def test_host_lists_as_people_write_them(cluster, text):
     ("a:7400 port=22\n", "two ports"),
     ("a port=70000\n", "from 1 to 65535"),
     ("-F@a\n", "not a user or host name"),
+    ("a -F\n", "not a"),
     ("0.0.0.0\n", "not the address of one host"),
 ])
 def test_bad_host_lists(cluster, text, said):
@@ -162,7 +163,8 @@ def test_nodes_go_to_hosts_by_name_or_else_in_order(cluster):
     def nodes(hosts, graph):
         return {name: host["node"] for name, host in cluster.write(hosts, graph).items()}
 
-    assert nodes("b.test\nx A.test\nspare\n", "a.test B.test") == {"x": "a.test", "b.test": "B.test"}
+    assert nodes("b.test\nx A.test\nspare\n", "a.test B.test") == \
+        {"x": "a.test", "b.test": "B.test"}
     assert nodes("p\nq\n", "b a") == {"p": "b", "q": "a"}
     assert "no host for: c" in refusal(*cluster.arguments("a\nb\nx\n", "a b\nb c"))
     assert "only 1 hosts" in refusal(*cluster.arguments("x\n", "a b"))
@@ -170,7 +172,7 @@ def test_nodes_go_to_hosts_by_name_or_else_in_order(cluster):
 
 def test_a_graph_generated_over_hosts_fits_them(cluster):
     hosts = '"Rack 1" 192.0.2.1\n[2001:db8::1]\nc.test\nd.test\n'
-    ring = run("mdstlab", "generate", "ring", "--hosts", save(cluster.folder, "hosts", hosts)).stdout
+    ring = run("mdstlab", "generate", "ring", "--hosts", "-", input=hosts).stdout
     assert cluster.write(hosts, ring)["Rack-1"]["neighbors"] == ["2001-db8-1", "d.test"]
     assert cluster.config("Rack-1")["node"]["listen"] == "[::]:7400"
     assert cluster.config("d.test")["node"]["listen"] == "0.0.0.0:7400"

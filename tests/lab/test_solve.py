@@ -36,8 +36,8 @@ def test_components_fail_unless_the_largest_is_asked_for(tmp_path):
 
 
 def test_faults_apply_before_the_largest_is_chosen():
-    reply = solve(graphs.edge_list(graphs.ring(8)), "--dead", "n7", "--cut", "n5", "n4", "--largest")
-    check(graphs.path(5), reply)
+    ring = graphs.edge_list(graphs.ring(8))
+    check(graphs.path(5), solve(ring, "--dead", "n7", "--cut", "n5", "n4", "--largest"))
 
 
 def test_a_path_past_the_limit_is_refused(tmp_path):

@@ -47,7 +47,7 @@ static bool parse_endpoint(const char *text, uint16_t port, struct endpoint *end
     return true;
 }
 
-/* Both end up on ssh's command line, where a leading hyphen would make an option. */
+/* Users and hosts end up on ssh's command line, where a leading hyphen would make an option. */
 static bool check_ssh_word(const char *word, struct failure *failure)
 {
     for (const char *at = word; at != NULL && *at != '\0'; at++)
@@ -89,6 +89,8 @@ static bool fill_host(struct host *host, const struct host_entry *entry, uint16_
     if (!check_ssh_word(host->ssh_host, failure) || !check_ssh_word(host->ssh_user, failure) ||
         !parse_ports_and_address(host, entry, at_sign != NULL ? at_sign + 1 : address, default_port,
                                  failure))
+        return false;
+    if (!check_ssh_word(host->address.host, failure))
         return false;
     host->name = copy_unless_empty(entry->fields[FIELD_NAME]);
     if (host->name == NULL)

@@ -19,10 +19,9 @@ void site_release(struct site *site)
 }
 
 /* The index maps a word to its vertex, and a label that repeats to null. */
-static void build_index(struct topology *topology)
+static void build_index(struct topology *topology, size_t count)
 {
     const struct site *sites = topology->sites;
-    size_t count = topology->graph->vertex_count;
     json_t *index = json_object();
 
     for (vertex_t v = 0; v < count; v++)
@@ -48,7 +47,7 @@ void topology_index(struct topology *topology)
     }
     slugs_assign(requests, count);
     free(requests);
-    build_index(topology);
+    build_index(topology, count);
 }
 
 void topology_release(struct topology *topology)
@@ -129,7 +128,7 @@ static void keep(struct topology *topology, const bool *wanted, bool with_down_l
     }
     topology->graph = graph_new(vertex_count, old->edges, edge_count);
     if (vertex_count != old->vertex_count)
-        build_index(topology);
+        build_index(topology, vertex_count);
     graph_free(old);
     free(renumbered);
 }
