@@ -13,6 +13,11 @@
 #include "text/display.h"
 #include "text/utf8.h"
 
+/* In a cold start of more nodes, following every new route takes longer than the run itself. */
+enum {
+    MAX_NODES_FOR_COLD_LOOP_CHECK = 64
+};
+
 struct meter {
     struct trial *trial;
     usec_t start;
@@ -117,6 +122,7 @@ static void cause_incident(struct trial *trial, const struct experiment *experim
 {
     struct host *host = &trial->network->hosts[experiment->a];
 
+    trial->loops.enforced = !trial->resets_expected;
     if (experiment->incident == INCIDENT_RESET) {
         trial->resets_expected = true;
         host_order_reset(host);
@@ -158,6 +164,7 @@ static struct trial *prepare(const struct experiment *experiment)
         trial_create(experiment->topology->graph, &settings, experiment->seed, experiment->trace);
 
     trial->network->weather.loss_percent = experiment->loss_percent;
+    trial->loops.enforced = trial->network->host_count <= MAX_NODES_FOR_COLD_LOOP_CHECK;
     if (experiment->name_bits < settings.name_bits)
         trial_narrow_names(trial, experiment->name_bits);
     for (size_t i = 0; i < trial->network->host_count; i++)
