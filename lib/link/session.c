@@ -183,6 +183,8 @@ static usec_t probe_time(const struct link *link, const struct link_context *con
         return timer_end(session->probed_at, timeout, context->now);
     if (link->measuring && link->delay.adopted == 0)
         return session->stamped_at > context->now ? context->now : again;
+    if (session->outbox.outstanding) /* each copy of the frame asks for a reply already */
+        return NEVER;
     return usec_max(again, timer_end(session->heard_at, context->hello + pause, context->now));
 }
 

@@ -156,6 +156,5 @@ void row_read(struct frame_in *in, uint8_t tag)
     *heard = row;
     if (!row.present)
         in->port->slots[number] = NO_SLOT;
-    routing_review(node, slot);
-    node_note_change(node);
+    routing_note_heard(node, slot, in->port);
 }

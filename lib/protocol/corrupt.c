@@ -117,11 +117,11 @@ DEFINE_WALK(walk_edge_point, edge_point, EDGE_POINT)
 DEFINE_WALK(walk_edge_survey, edge_survey, EDGE_SURVEY)
 
 #define PORT(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    OTHER(id) OTHER(configured_weight) PART(link, link) VALUE(announced, NUMBER) OTHER(session) \
-    VALUE(peer, NAME) VALUE(weight, LENGTH) PART(told, header) PART(heard, header) \
-    PART(told_tally, tally) PART(heard_tally, tally) PART(unsent_rows, slot_set) \
-    PART(unsent_cards, slot_set) OTHER(slots) OTHER(slot_capacity) VALUE(digest_due, FLAG) \
-    VALUE(joined_reset, NUMBER) PART(edge, edge_survey) VALUE(in_tree, FLAG) PART(relay, relay)
+    OTHER(id) VALUE(in_tree, FLAG) VALUE(digest_due, FLAG) VALUE(announced, NUMBER) OTHER(session) \
+    VALUE(peer, NAME) VALUE(weight, LENGTH) PART(unsent_rows, slot_set) \
+    PART(unsent_cards, slot_set) OTHER(slots) OTHER(slot_capacity) PART(told_tally, tally) \
+    PART(heard_tally, tally) PART(told, header) PART(heard, header) OTHER(configured_weight) \
+    VALUE(joined_reset, NUMBER) PART(edge, edge_survey) PART(relay, relay) PART(link, link)
 DEFINE_WALK(walk_port_members, port, PORT)
 
 /* The node. */
@@ -166,7 +166,7 @@ DEFINE_WALK(walk_result, result, RESULT)
 DEFINE_WALK(walk_publication, publication, PUBLICATION)
 
 #define TURN(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    VALUE(deadline, TIME) VALUE(next_port, PORT) VALUE(under_way, FLAG) VALUE(sent_frame, FLAG) \
+    VALUE(deadline, TIME) VALUE(next_port, PORT) VALUE(under_way, FLAG) \
     VALUE(muted, FLAG) \
     VALUE(rules_due, FLAG)
 DEFINE_WALK(walk_turn, turn, TURN)

@@ -42,4 +42,15 @@ static struct row row_for(const struct node *node, slot_t slot, const struct por
     return (struct row){.present = true, .distance = route->distance, .hold = route->hold};
 }
 
-const struct routing_rules DIFFUSING_RULES = {.next_route = next_route, .row_for = row_for};
+/* Most rows are a worse offer from a neighbour that is not the next hop anyway. */
+static bool ignores(const struct route *route, const struct port *port, const struct row *heard)
+{
+    return route->exists && route->hold == 0 && route->via != port->id && row_is_usable(heard) &&
+           offer_through(port, heard) > route->distance;
+}
+
+const struct routing_rules DIFFUSING_RULES = {
+    .next_route = next_route,
+    .row_for = row_for,
+    .ignores = ignores,
+};

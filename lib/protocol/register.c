@@ -2,28 +2,6 @@
 
 #include "base/memory.h"
 
-static digest_t row_digest(uint16_t number, name_t name, const struct row *row)
-{
-    uint64_t rest = (uint64_t)row->cycle << 32 | (uint64_t)row->flags << 16 |
-                    (uint64_t)row->echo << 8 | row->hold;
-
-    if (!row->present)
-        return 0;
-    return digest_add(digest_add(digest_add(name, number), row->distance), rest);
-}
-
-void tally_add_row(struct tally *tally, uint16_t number, name_t name, const struct row *row)
-{
-    tally->rows += row_digest(number, name, row);
-    tally->usable_rows += row_is_usable(row);
-}
-
-void tally_remove_row(struct tally *tally, uint16_t number, name_t name, const struct row *row)
-{
-    tally->rows -= row_digest(number, name, row);
-    tally->usable_rows -= row_is_usable(row);
-}
-
 digest_t card_digest(name_t name, const struct card *card)
 {
     digest_t digest = digest_add(digest_add(digest_add(0, name), card->parent), card->weight);

@@ -133,9 +133,32 @@ static inline void header_set(struct header *header, enum header_flag flag, bool
     header->flags = value ? header->flags | flag : header->flags & ~(uint64_t)flag;
 }
 
-/* `number` is the slot that the row has at its sender. */
-void tally_add_row(struct tally *tally, uint16_t number, name_t name, const struct row *row);
-void tally_remove_row(struct tally *tally, uint16_t number, name_t name, const struct row *row);
+/* Of a present row. `number` is the slot that it has at its sender. */
+static inline digest_t row_digest(uint16_t number, name_t name, const struct row *row)
+{
+    uint64_t rest = (uint64_t)row->cycle << 32 | (uint64_t)row->flags << 16 |
+                    (uint64_t)row->echo << 8 | row->hold;
+
+    return digest_add(digest_add(digest_add(name, number), rest), row->distance);
+}
+
+static inline void tally_add_row(struct tally *tally, uint16_t number, name_t name,
+                                 const struct row *row)
+{
+    if (row->present) {
+        tally->rows += row_digest(number, name, row);
+        tally->usable_rows += row_is_usable(row);
+    }
+}
+
+static inline void tally_remove_row(struct tally *tally, uint16_t number, name_t name,
+                                    const struct row *row)
+{
+    if (row->present) {
+        tally->rows -= row_digest(number, name, row);
+        tally->usable_rows -= row_is_usable(row);
+    }
+}
 
 /* The caller frees it. The label ends at `label_size` bytes or at a NUL. */
 struct card *card_create(name_t name, name_t parent, length_t weight, const char *label,

@@ -53,6 +53,16 @@ void routing_review_all(struct node *node)
     }
 }
 
+void routing_note_heard(struct node *node, slot_t slot, const struct port *port)
+{
+    const struct routing_rules *rules = rules_of(node);
+
+    node_note_change(node);
+    if (rules->ignores == NULL || !rules->ignores(&node->table.destinations[slot].route, port,
+                                                  &node_cell(node, slot, port)->heard))
+        routing_review(node, slot);
+}
+
 void routing_forget_port(struct node *node, const struct port *port)
 {
     for (slot_t slot = 0; slot < node->table.capacity; slot++) {

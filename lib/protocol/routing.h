@@ -21,6 +21,9 @@ static inline void routing_review(struct node *node, slot_t slot)
 
 void routing_review_all(struct node *node);
 
+/* The neighbour's row for that destination has changed. */
+void routing_note_heard(struct node *node, slot_t slot, const struct port *port);
+
 /* The port's session has ended or begun: no route leads through it now. */
 void routing_forget_port(struct node *node, const struct port *port);
 

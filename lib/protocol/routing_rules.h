@@ -21,6 +21,8 @@ struct routing_rules {
     struct route_outcome (*next_route)(struct node *node, slot_t slot, bool checking);
     /* All of the row but its echo. The route exists. */
     struct row (*row_for)(const struct node *node, slot_t slot, const struct port *port);
+    /* Whether a row that has just been heard is sure to change nothing. May be NULL. */
+    bool (*ignores)(const struct route *route, const struct port *port, const struct row *heard);
 };
 
 extern const struct routing_rules DIFFUSING_RULES;

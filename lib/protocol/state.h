@@ -91,30 +91,30 @@ struct broadcast {
     bool mark_due;
 };
 
+/* What the rules read for every destination comes first, and shares a cache line. */
 struct port {
     port_t id;
-    length_t configured_weight;
-    struct link link;
+    bool in_tree;
+    bool digest_due;
     enum link_state announced; /* the last state that the driver was told of */
-
-    uint64_t session; /* that the registers belong to; 0 while the port is not attached */
-    name_t peer;      /* as the rules last saw it */
-    length_t weight;  /* in use; 0 until both ends have introduced themselves */
-
-    struct header told;
-    struct header heard;
-    struct tally told_tally;
-    struct tally heard_tally;
+    uint64_t session;          /* that the registers belong to; 0 while the port is not attached */
+    name_t peer;               /* as the rules last saw it */
+    length_t weight;           /* in use; 0 until both ends have introduced themselves */
     struct slot_set unsent_rows;
     struct slot_set unsent_cards;
+
     slot_t *slots; /* ours, by the neighbour's numbers; NO_SLOT where it has no row */
     size_t slot_capacity;
-    bool digest_due;
+    struct tally told_tally;
+    struct tally heard_tally;
+    struct header told;
+    struct header heard;
 
+    length_t configured_weight;
     uint64_t joined_reset; /* the neighbour's hold that this node has taken part in */
     struct edge_survey edge;
-    bool in_tree;
     struct relay relay;
+    struct link link;
 };
 
 struct reset {
@@ -166,7 +166,6 @@ struct turn {
     usec_t deadline;
     uint32_t next_port;
     bool under_way;
-    bool sent_frame;
     bool muted;     /* gathering, and some neighbour has not answered yet */
     bool rules_due; /* something has happened since the rules last ran */
 };

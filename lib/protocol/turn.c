@@ -49,13 +49,16 @@ static void apply_rules(struct node *node)
     } while (node->turn.rules_due);
 }
 
-/* Running well past the deadline means that this process, or its whole machine, stood still. */
+/*
+ * A turn that comes late means that this process, or its whole machine, stood still or is starved.
+ * Its neighbours may be too, so that time does not count as their silence.
+ */
 static void excuse_stall(struct node *node)
 {
     usec_t now = node->context.now;
     usec_t late = now - usec_min(node->turn.deadline, now);
 
-    if (late <= node->settings.dead / 16)
+    if (late <= node->settings.dead / 256)
         return;
     FOR_EACH_PORT (port, node)
         link_excuse(&port->link, &node->context, late);
@@ -89,9 +92,8 @@ static bool serve_port(struct node *node, struct port *port, struct datagram *da
 {
     struct link *link = &port->link;
 
-    /* What has been sent may be what a rule was waiting for. */
-    if (!node->turn.muted && link_is_free(link) && frame_send(node, port))
-        node->turn.sent_frame = true;
+    if (!node->turn.muted && link_is_free(link))
+        frame_send(node, port);
     datagram->port = port->id;
     datagram->size = link_next_datagram(link, &node->context, datagram->bytes);
     node->counters.retransmissions += link->retransmissions;
@@ -108,21 +110,15 @@ bool node_next_datagram(struct node *node, usec_t now, struct datagram *datagram
     node->context.now = now;
     if (!turn->under_way)
         begin_turn(node);
-    for (;;) {
-        if (turn->rules_due) {
-            apply_rules(node);
-            turn->next_port = 0;
-        }
-        for (; turn->next_port < node->port_limit; turn->next_port++) {
-            struct port *port = node->ports[turn->next_port];
+    if (turn->rules_due) { /* the driver has handed something in since the last datagram */
+        apply_rules(node);
+        turn->next_port = 0;
+    }
+    for (; turn->next_port < node->port_limit; turn->next_port++) {
+        struct port *port = node->ports[turn->next_port];
 
-            if (port != NULL && serve_port(node, port, datagram))
-                return true;
-        }
-        if (!turn->sent_frame)
-            break;
-        turn->sent_frame = false;
-        turn->rules_due = true;
+        if (port != NULL && serve_port(node, port, datagram))
+            return true;
     }
     turn->under_way = false;
     turn->deadline = find_deadline(node);

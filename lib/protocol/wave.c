@@ -74,17 +74,7 @@ static usec_t patience(const struct node *node)
 
     FOR_EACH_ATTACHED_PORT (port, node)
         longest = usec_max(longest, port->link.session.round_trip);
-    return usec_min(longest, node->settings.hello / 4);
-}
-
-usec_t wave_deadline(const struct node *node)
-{
-    if (node->wave.reported)
-        return NEVER;
-
-    usec_t end = timer_end(node->changed_at, patience(node), node->context.now);
-
-    return end > node->context.now ? end : NEVER;
+    return usec_min(longest, node->settings.hello / 4) + 1;
 }
 
 static bool children_have_reported(const struct node *node)
@@ -101,12 +91,24 @@ static bool children_have_reported(const struct node *node)
     return true;
 }
 
+static bool has_all_to_report(const struct node *node)
+{
+    return !node->gathering && routing_is_quiet(node) && children_have_reported(node);
+}
+
+usec_t wave_deadline(const struct node *node)
+{
+    if (node->wave.reported || !has_all_to_report(node))
+        return NEVER;
+    return timer_end(node->changed_at, patience(node), node->context.now);
+}
+
 static bool may_report(const struct node *node)
 {
-    const struct wave *wave = &node->wave;
-    bool unchanged = wave->survey.made && wave->survey.changes == node->changes;
+    const struct survey *survey = &node->wave.survey;
+    bool unchanged = survey->made && survey->changes == node->changes;
 
-    return !node->gathering && routing_is_quiet(node) && children_have_reported(node) &&
+    return has_all_to_report(node) &&
            (unchanged || timer_expired(node->changed_at, patience(node), node->context.now));
 }
 
