@@ -80,7 +80,7 @@ static void digest_read(struct frame_in *in)
         in->reader.failed = true;
 }
 
-void frame_send(struct node *node, struct port *port)
+bool frame_send(struct node *node, struct port *port)
 {
     uint8_t bytes[MAX_FRAME_SIZE];
     struct frame_out out = {node, port, {.bytes = bytes, .capacity = sizeof bytes}};
@@ -104,6 +104,7 @@ void frame_send(struct node *node, struct port *port)
         digest_write(&out);
     if (out.writer.size > 0)
         link_submit(&port->link, &node->context, bytes, out.writer.size);
+    return out.writer.size > 0;
 }
 
 static void entry_read(struct frame_in *in, uint8_t tag)

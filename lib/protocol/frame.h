@@ -5,10 +5,10 @@
 #include "protocol/state.h"
 
 /*
- * Hands a free link what differs from its register, if anything does. A rule that waits for this
- * runs when the acknowledgement comes.
+ * Hands a free link what differs from its register, and returns whether anything did. A rule that
+ * waits for this runs when the acknowledgement comes.
  */
-void frame_send(struct node *node, struct port *port);
+bool frame_send(struct node *node, struct port *port);
 
 /* Takes any bytes. Restarts the link and returns false if they make no sense. */
 bool frame_receive(struct node *node, struct port *port, const uint8_t *bytes, size_t size);
