@@ -1,0 +1,71 @@
+# make install, uninstall and deb.
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+SBINDIR ?= $(PREFIX)/sbin
+DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
+DOCDIR ?= $(DATADIR)/doc/mdstd
+BASHCOMPDIR ?= $(DATADIR)/bash-completion/completions
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+SYSUSERSDIR ?= $(PREFIX)/lib/sysusers.d
+SYSCONFDIR ?= /etc
+RUNSTATEDIR ?= /run
+INSTALL ?= install
+
+# The programs' default paths. The stamp's name follows them, so that a change rebuilds.
+ALL_CPPFLAGS += -DMDST_SYSCONFDIR='"$(SYSCONFDIR)"' -DMDST_RUNSTATEDIR='"$(RUNSTATEDIR)"'
+PATHS_STAMP := $(BUILD)/paths.$(firstword $(shell echo '$(SYSCONFDIR) $(RUNSTATEDIR)' | cksum))
+$(call objects_under,lib/config lib/control mdstd/daemon mdstd/ctl): $(PATHS_STAMP)
+$(PATHS_STAMP):
+	@mkdir -p $(@D) && $(RM) $(BUILD)/paths.* && touch $@
+
+SCRIPT_FILES = $(shell cd scripts && find mdst_* -type f ! -name '*.pyc' ! -name '*.mk')
+EXAMPLES = $(filter-out conf/mdstd.service.in conf/mdstd.sysusers,$(wildcard conf/*))
+COMMANDS := mdstd mdstctl mdstlab mdst-mesh mdst-cluster
+
+# Every installed file, as $(call ACTION,MODE,SOURCE,DESTINATION): one list for both directions.
+define for_each_installed
+$(call $(1),755,$(BUILD)/mdstd,$(SBINDIR)/mdstd)
+$(foreach f,mdstctl mdstlab,$(call $(1),755,$(BUILD)/$f,$(BINDIR)/$f))
+$(foreach f,mesh cluster,$(call $(1),755,scripts/$f,$(BINDIR)/mdst-$f))
+$(foreach f,$(SCRIPT_FILES),$(call $(1),$(call mode_of,scripts/$f),scripts/$f,$(DATADIR)/mdstd/$f))
+$(foreach f,$(wildcard man/*.[1-8]),$(call $(1),644,$f,$(MANDIR)/$(call man_path,$f)))
+$(foreach f,README.md $(shell find docs -type f),$(call $(1),644,$f,$(DOCDIR)/$f))
+$(foreach f,$(EXAMPLES),$(call $(1),644,$f,$(DOCDIR)/examples/$(notdir $f)))
+$(foreach f,$(COMMANDS),$(call $(1),644,scripts/install/completion.bash,$(BASHCOMPDIR)/$f))
+$(call $(1),644,$(BUILD)/mdstd.service,$(UNITDIR)/mdstd.service)
+$(call $(1),644,conf/mdstd.sysusers,$(SYSUSERSDIR)/mdstd.conf)
+endef
+
+mode_of = $(if $(filter %.sh,$(1)),755,644)
+man_path = man$(subst .,,$(suffix $(1)))/$(notdir $(1))
+
+define install_file
+$(INSTALL) -D -m $(1) $(2) "$(DESTDIR)$(3)"
+
+endef
+
+define remove_file
+$(RM) "$(DESTDIR)$(3)"
+
+endef
+
+.PHONY: install uninstall deb
+
+install: all ## install under PREFIX (/usr/local), staged in DESTDIR if that is set
+	sed -e 's|@BINDIR@|$(BINDIR)|g; s|@SBINDIR@|$(SBINDIR)|g; s|@SYSCONFDIR@|$(SYSCONFDIR)|g' \
+		conf/mdstd.service.in > $(BUILD)/mdstd.service
+	$(call for_each_installed,install_file)
+	@$(RM) $(BUILD)/mdstd.service
+
+uninstall: ## remove what install put there; configuration and keys stay
+	$(call for_each_installed,remove_file)
+	for folder in "$(DESTDIR)$(DATADIR)/mdstd" "$(DESTDIR)$(DOCDIR)"; do \
+		test ! -d "$$folder" || \
+		find "$$folder" -depth \( -name '*.pyc' -o -type d -empty \) -delete; \
+	done
+
+deb: ## install what is missing, and build the Debian package in build/
+	@$(INSTALL_PACKAGES) build deb
+	scripts/install/build-deb $(VERSION) $(BUILD)
