@@ -1,0 +1,1 @@
+"""Deploys mdstd to many hosts, through Ansible."""

@@ -1,0 +1,127 @@
+"""Ansible module: replaces a daemon's configuration and keys as one set, and reloads it.
+
+The copy module cannot do this: a configuration can be checked only beside the keys that it
+names, and nothing may be replaced before that check.
+"""
+
+from __future__ import annotations
+
+import base64
+import os
+import platform
+import shutil
+import socket
+import tempfile
+from pathlib import Path
+from typing import Dict
+
+from ansible.module_utils.basic import AnsibleModule
+
+Files = Dict[str, bytes]  # by name; spelled so that Python 3.7 on a host can run it
+
+CONFIG = "mdstd.conf"
+MANIFEST = ".deployed"  # names the files that are ours to replace and delete
+
+
+def read_deployed(folder: Path) -> Files:
+    manifest = folder / MANIFEST
+    names = manifest.read_text("utf-8").splitlines() if manifest.exists() else []
+    return {name: (folder / name).read_bytes() for name in names if (folder / name).exists()}
+
+
+def write_file(path: Path, contents: bytes, group: str | None) -> None:
+    with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+        file.write(contents)
+        file.flush()
+        os.fsync(file.fileno())
+    if group:
+        shutil.chown(file.name, group=group)
+        os.chmod(file.name, 0o640)
+    os.replace(file.name, path)
+
+
+def write_manifest(folder: Path, names: set[str]) -> None:
+    write_file(folder / MANIFEST, "".join(f"{name}\n" for name in sorted(names)).encode(), None)
+
+
+def replace_files(folder: Path, old: Files, new: Files, group: str | None) -> None:
+    """Keys come before the configuration that names them, and go after the one that did."""
+    for name in new.keys() - old.keys():
+        if (folder / name).exists():
+            (folder / name).rename(folder / f"{name}.orig")
+    write_manifest(folder, {*old, *new})
+    for name in sorted(new, key=lambda name: name == CONFIG):
+        if new[name] != old.get(name):
+            write_file(folder / name, new[name], group)
+    for name in old.keys() - new.keys():
+        (folder / name).unlink()
+    write_manifest(folder, set(new))
+
+
+def check(module: AnsibleModule, folder: Path, files: Files) -> None:
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".incoming") as staging:
+        for name, contents in files.items():
+            write_file(Path(staging, name), contents, None)
+        status, _, complaint = module.run_command([module.params["mdstd"], "-n", "-c", CONFIG],
+                                                  cwd=staging)
+    if status not in (0, 1):
+        module.fail_json(msg=f"mdstd cannot run on this {platform.machine()} host: {complaint}")
+    if status != 0:
+        module.fail_json(msg=f"the new configuration was refused: {complaint.strip()}")
+
+
+def is_listening(path: Path) -> bool:
+    """True of a stalled daemon too, whose reload must fail rather than be left out."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        try:
+            os.chdir(path.parent)  # a socket's path holds only 107 bytes
+            probe.connect(path.name)
+        except (FileNotFoundError, ConnectionRefusedError):
+            return False
+    return True
+
+
+def apply(module: AnsibleModule, folder: Path, old: Files, new: Files) -> None:
+    mdstctl, group = module.params["mdstctl"], module.params["group"]
+    check(module, folder, new)
+    replace_files(folder, old, new, group)
+    if is_listening(Path(module.params["socket"])):
+        status, _, complaint = module.run_command([mdstctl, "reload"])
+        if status != 0:
+            if old:
+                replace_files(folder, new, old, group)
+            module.fail_json(msg=f"the reload was refused: {complaint.strip()}")
+
+
+def remove(folder: Path, old: Files) -> None:
+    for name in (*old, MANIFEST):
+        (folder / name).unlink()
+    if not any(folder.iterdir()):
+        folder.rmdir()
+
+
+def main() -> None:
+    module = AnsibleModule(
+        argument_spec={"folder": {"type": "path", "required": True},
+                       "state": {"choices": ["present", "absent"], "default": "present"},
+                       "files": {"type": "dict", "no_log": True, "default": {}},
+                       "group": {"type": "str"},
+                       "mdstd": {"type": "path"},
+                       "mdstctl": {"type": "path"},
+                       "socket": {"type": "path"}},
+        required_if=[("state", "present", ("mdstd", "mdstctl", "socket"))])
+    folder = Path(module.params["folder"])
+    new = {name: base64.b64decode(text) for name, text in module.params["files"].items()}
+    try:
+        old = read_deployed(folder)
+        if new != old and module.params["state"] == "absent":
+            remove(folder, old)
+        elif new != old:
+            apply(module, folder, old, new)
+    except OSError as error:
+        module.fail_json(msg=str(error))
+    module.exit_json(changed=new != old)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,6 @@
+---
+- name: Start the service
+  ansible.builtin.systemd:
+    name: mdstd
+    enabled: true
+    state: started
