@@ -1,7 +1,7 @@
 .PHONY: demo
 demo: ## install what is missing, build, and show a mesh find and repair its tree
 	@$(INSTALL_PACKAGES) build demo
-	@$(MAKE) -sq all || { echo "Building..."; $(MAKE) -s $(SUBMAKE_FLAGS) all; }
+	+@$(call build_quietly,all)
 	@MDST_BUILD=$(abspath $(BUILD)) scripts/mesh demo conf/example.edges
 
 .PHONY: picture

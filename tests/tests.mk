@@ -26,5 +26,5 @@ test-programs: all $(UNIT_PROGRAMS)
 
 check: ## install what is missing, build, and run the tests
 	@$(INSTALL_PACKAGES) build check
-	@$(MAKE) -s $(SUBMAKE_FLAGS) test-programs
+	+@$(call build_quietly,test-programs)
 	@$(PYTEST) -n $(TEST_JOBS) $(TESTS)

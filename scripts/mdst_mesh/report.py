@@ -50,9 +50,9 @@ def print_columns(rows: Iterable[Sequence[str]], gap: int = 2) -> None:
 def print_parts(parts: list[Part]) -> None:
     for part in parts:
         status = next(iter(part.values()))
-        center = status["center"]
-        place = (f"at {center['u_label']}" if center["v"] is None else
-                 "between {} and {}".format(*sorted((center["u_label"], center["v_label"]))))
+        names = status["center"]["u"], status["center"]["v"]
+        ends = sorted(node for node in part if part[node]["name"] in names)
+        place = ("at " if len(ends) == 1 else "between ") + " and ".join(ends)
         print(f"{counted(status['nodes'], 'node')}, diameter {number_text(status['diameter'])}, "
               f"center {place}")
 
@@ -127,7 +127,7 @@ def draw(mesh: Mesh, output: Path, timeout_s: float | None) -> None:
     options = [f"--dead={node}" for node in mesh.nodes if node not in pids]
     for link in mesh.links:
         options += ["--cut", link.a, link.b] if link.cut else []
-    with tempfile.TemporaryDirectory(dir=mesh.folder) as scratch:
+    with tempfile.TemporaryDirectory(prefix="mdst-draw-") as scratch:
         for index, part in enumerate(parts):
             tree_file = Path(scratch, f"{index}.json")
             tree_file.write_text(json.dumps(_tree_by_slugs(mesh, part)))

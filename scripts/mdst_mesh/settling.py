@@ -20,7 +20,7 @@ def parts_of(statuses: dict[str, Reply]) -> list[Part]:
     """The stable nodes, grouped by their result. The largest group is first."""
     parts: dict[tuple[object, ...], Part] = {}
     for node, status in statuses.items():
-        if status["stable"]:
+        if status["stable"] and status["center"]:
             result = (status["nodes"], *status["center"].values())
             parts.setdefault(result, {})[node] = status
     return sorted(parts.values(), key=len, reverse=True)
@@ -53,7 +53,8 @@ def settle(mesh: Mesh, pids: dict[str, int], progress: Progress, timeout_s: floa
 
 
 def _unsettled_node(statuses: dict[str, Reply], nodes: dict[str, int]) -> str | None:
-    stable = sum(status["stable"] for status in statuses.values())
+    parts = parts_of(statuses)
+    stable = sum(map(len, parts))
     if len(statuses) < len(nodes):
         return f"{len(statuses)} of {len(nodes)} daemons answer"
     if stable < len(nodes):
@@ -61,7 +62,7 @@ def _unsettled_node(statuses: dict[str, Reply], nodes: dict[str, int]) -> str | 
             if status["trouble"]:
                 return f"{node}: {status['trouble']}"
         return f"{stable} of {len(nodes)} nodes are stable"
-    if not all(map(is_whole, parts_of(statuses))):
+    if not all(map(is_whole, parts)):
         return "some nodes have not noticed the change yet"
     return None
 

@@ -2,6 +2,7 @@
 INSTALL_PACKAGES := scripts/packages/install
 JOBS ?= $(shell nproc)
 SUBMAKE_FLAGS = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+build_quietly = $(MAKE) -sq $(1) || { echo "Building..."; $(MAKE) -s $(SUBMAKE_FLAGS) $(1); }
 
 .PHONY: deps
 deps: ## install the Debian packages that the build needs
