@@ -1,7 +1,10 @@
 """Hosts with several addresses, late ones, link-local ones, and mistaken ones."""
 
+import shutil
+
 import pytest
 
+from field.hosts import SBIN_TOO
 from field.rig import BRISK, NEVER_DEAD, Rig
 from support.relay import Relay
 from support.waiting import keeps, wait_until
@@ -139,14 +142,43 @@ def test_a_missing_interface_is_named_until_a_reload_drops_it(cabled):
     cabled.settle()
 
 
-def test_a_dead_neighbors_icmp_errors_are_blamed_on_it_alone():
-    with Rig({("a", z): 1 for z in "bcde"}, timers=NEVER_DEAD) as rig:
-        rig.boot()
-        rig.stop("b", "d")
+def test_icmp_errors_are_blamed_on_the_dead_alone():
+    """They fail the next send too, so there are more dead than one batch of sends holds."""
+    with Rig({("a", f"n{i}"): 1 for i in range(40)}, timers=NEVER_DEAD) as rig:
+        rig.start("a", "n16", "n17", "n32")
         rig.settle()
-        rig.assert_idle("a")
+        rig.stop("n17")
+        rig.settle()
         counters = rig.ask("a", "status")["counters"]
-        assert (counters["links_lost"], counters["send_errors"]) == (2, 0)
+        assert (counters["links_lost"], counters["send_errors"]) == (1, 0)
+
+
+def test_one_socket_serves_both_families_and_hears_their_icmp_errors(host):
+    with Rig({("a", "b"): 1, ("a", "c"): 1}, timers=NEVER_DEAD) as rig:
+        place(rig, [host] * 2, ["::", "127.0.0.1"], ["127.0.0.1"] * 2)
+        rig.launcher["c"] = host.launcher
+        rig.address["b"] = rig.reach["a", "b"] = "127.0.0.1", PORT + 1
+        rig.address["c"] = rig.reach["a", "c"] = "::1", PORT + 2
+        rig.reach["c", "a"] = "::1", PORT
+        rig.write_configs(*"abc")
+        rig.boot()
+        rig.stop("b", "c")
+        for z in "bc":
+            rig.await_reason("a", z, "unreachable")
+        rig.assert_idle("a")
+
+
+def test_a_firewall_that_refuses_sends_is_named(cabled, hosts):
+    if not shutil.which("nft", path=SBIN_TOO):
+        pytest.skip("needs nftables")
+    cabled.timer_lines = BRISK
+    cabled.write_configs("a", "b")
+    cabled.boot()
+    hosts[0].run("nft", "add table ip t; add chain ip t c { type filter hook output priority 0; };"
+                        "add rule ip t c udp dport 7400 drop")
+    cabled.await_reason("a", "b", "cannot send: Operation not permitted")
+    hosts[0].run("nft", "delete table ip t")
+    cabled.settle()
 
 
 def test_a_path_that_drops_large_datagrams_is_reported_faulty(seed):

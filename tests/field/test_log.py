@@ -39,6 +39,16 @@ def test_a_peers_label_stays_text(pair):
     assert pair.log("a").isascii()
 
 
+def test_the_journal_gets_priorities_in_place_of_times():
+    journal, stream = socket.socketpair()
+    with Rig() as rig, journal, stream:
+        identity = os.fstat(stream.fileno())
+        rig.launcher["a"] = ["env", f"JOURNAL_STREAM={identity.st_dev}:{identity.st_ino}"]
+        rig.stderr["a"] = stream
+        rig.start("a")
+        assert journal.recv(4096).startswith(b"<6>mdstd ")
+
+
 def socket_ends():
     ends = socket.socketpair()
     ends[1].setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)

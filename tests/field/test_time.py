@@ -75,6 +75,8 @@ def test_steps_of_the_wall_clock_change_nothing():
                 (rig.folder / "next").write_text(f"{years:+}y\n")
                 (rig.folder / "next").replace(offset)
                 rig.stays_stable("a", seconds)
+                so_far = rig.counter("a", "packets_sent")
+                wait_until(lambda: rig.counter("a", "packets_sent") > so_far, "another hello")
                 rig.ask("a", "reload")
                 wait_until(lambda: "reloaded" in rig.log("a").splitlines()[-1], "a line to date")
                 logged_year = int(rig.log("a").splitlines()[-1][:4])
