@@ -165,19 +165,23 @@ DEFINE_WALK(walk_result, result, RESULT)
     VALUE(serial, NUMBER)
 DEFINE_WALK(walk_publication, publication, PUBLICATION)
 
+#define PACE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
+    VALUE(started_at, TIME) VALUE(growing_since, TIME) VALUE(grew_at, TIME) VALUE(sent_at, TIME) \
+    VALUE(most_routes, NUMBER) VALUE(gathering, FLAG) VALUE(muted, FLAG) VALUE(collecting, FLAG)
+DEFINE_WALK(walk_pace, pace, PACE)
+
 #define TURN(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     VALUE(deadline, TIME) VALUE(next_port, PORT) VALUE(under_way, FLAG) \
-    VALUE(muted, FLAG) \
     VALUE(rules_due, FLAG)
 DEFINE_WALK(walk_turn, turn, TURN)
 
 #define NODE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     OTHER_PART(settings) OTHER_PART(driver) OTHER_PART(counters) OTHER_PART(context) OTHER(ports) \
-    OTHER(port_limit) VALUE(name, NAME) VALUE(name_bits, NUMBER) VALUE(gathering, FLAG) \
-    VALUE(started_at, TIME) VALUE(checked_at, TIME) VALUE(changed_at, TIME) \
+    OTHER(port_limit) VALUE(name, NAME) VALUE(name_bits, NUMBER) \
+    VALUE(checked_at, TIME) VALUE(changed_at, TIME) \
     VALUE(changes, NUMBER) OTHER_PART(table) PART(reset, reset) PART(routing, routing) \
     PART(wave, wave) PART(tree, tree) PART(publication, publication) PART(broadcast, broadcast) \
-    PART(turn, turn)
+    PART(pace, pace) PART(turn, turn)
 DEFINE_WALK(walk_node_members, node, NODE)
 
 /* clang-format on */

@@ -2,6 +2,7 @@
 
 #include "protocol/broadcast.h"
 #include "protocol/codec.h"
+#include "protocol/pace.h"
 #include "protocol/port.h"
 #include "protocol/reset.h"
 #include "protocol/tree.h"
@@ -14,7 +15,7 @@ enum {
 /* The digest waits a while for a hello whose place it can take. */
 usec_t frame_deadline(const struct node *node, const struct port *port)
 {
-    if (!port->digest_due || !link_is_free(&port->link) || node->turn.muted)
+    if (!port->digest_due || !link_is_free(&port->link) || !pace_allows(node, port))
         return NEVER;
     return timer_end(node->checked_at, node->settings.check / 4, node->context.now);
 }

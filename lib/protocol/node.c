@@ -5,6 +5,7 @@
 #include "protocol/broadcast.h"
 #include "protocol/frame.h"
 #include "protocol/naming.h"
+#include "protocol/pace.h"
 #include "protocol/port.h"
 #include "protocol/publication.h"
 #include "protocol/reset.h"
@@ -40,8 +41,8 @@ struct node *node_create(const struct node_settings *settings, const struct node
         .now = now, .entropy = driver->entropy, .disown = disown_candidate, .owner = node};
     take_settings(node, settings);
     naming_draw(node);
-    node->gathering = true;
-    node->started_at = node->checked_at = node->changed_at = node->turn.deadline = now;
+    pace_start(node);
+    node->checked_at = node->changed_at = node->turn.deadline = now;
     node->reset.via = node->tree.parent = NO_PORT;
     LIST_INIT(&node->broadcast.messages);
     return node;

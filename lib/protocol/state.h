@@ -162,11 +162,21 @@ struct publication {
     uint64_t serial;
 };
 
+struct pace {
+    usec_t started_at;
+    usec_t growing_since;
+    usec_t grew_at;
+    usec_t sent_at; /* when collected rows last went out */
+    uint32_t most_routes;
+    bool gathering;  /* just started, and does not report until its links are up */
+    bool muted;      /* gathering, and some neighbour has not even answered */
+    bool collecting; /* rows wait for more */
+};
+
 struct turn {
     usec_t deadline;
     uint32_t next_port;
     bool under_way;
-    bool muted;     /* gathering, and some neighbour has not answered yet */
     bool rules_due; /* something has happened since the rules last ran */
 };
 
@@ -180,8 +190,6 @@ struct node {
 
     name_t name;
     uint8_t name_bits;
-    bool gathering; /* just started, and does not report until its links are up */
-    usec_t started_at;
     usec_t checked_at;
     usec_t changed_at;
     uint64_t changes; /* counts every change of a link, a route or a heard row */
@@ -193,6 +201,7 @@ struct node {
     struct tree tree;
     struct publication publication;
     struct broadcast broadcast;
+    struct pace pace;
     struct turn turn;
 };
 

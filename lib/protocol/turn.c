@@ -2,37 +2,12 @@
 #include "protocol/broadcast.h"
 #include "protocol/check.h"
 #include "protocol/frame.h"
+#include "protocol/pace.h"
 #include "protocol/port.h"
 #include "protocol/reset.h"
 #include "protocol/routing.h"
 #include "protocol/tree.h"
 #include "protocol/wave.h"
-
-/*
- * Daemons that are launched together come up one by one, and each arrival would send news across
- * the whole network. So a new node says nothing until its neighbours have answered, or for half a
- * hello.
- */
-static usec_t gathering_end(const struct node *node)
-{
-    return timer_end(node->started_at, node->settings.hello / 2, node->context.now);
-}
-
-static bool any_link_is_short_of(const struct node *node, enum link_phase phase)
-{
-    FOR_EACH_PORT (port, node) {
-        if (port->link.phase < phase && port->link.enabled && port->link.carrier)
-            return true;
-    }
-    return false;
-}
-
-static void step_gathering(struct node *node)
-{
-    node->gathering = node->gathering && gathering_end(node) > node->context.now &&
-                      any_link_is_short_of(node, PHASE_UP);
-    node->turn.muted = node->gathering && any_link_is_short_of(node, PHASE_OPENING);
-}
 
 static void apply_rules(struct node *node)
 {
@@ -40,9 +15,9 @@ static void apply_rules(struct node *node)
         node->turn.rules_due = false; /* a reset that is ordered on the way sets it again */
         FOR_EACH_PORT (port, node)
             port_step(node, port);
-        step_gathering(node);
         reset_step(node);
         routing_step(node);
+        pace_step(node);
         wave_step(node);
         tree_step(node);
         broadcast_step(node);
@@ -80,7 +55,7 @@ static usec_t find_deadline(const struct node *node)
 {
     usec_t deadline = timer_end(node->checked_at, node->settings.check, node->context.now);
 
-    deadline = usec_min(deadline, node->gathering ? gathering_end(node) : wave_deadline(node));
+    deadline = usec_min(deadline, usec_min(pace_deadline(node), wave_deadline(node)));
     FOR_EACH_PORT (port, node) {
         deadline = usec_min(deadline, link_deadline(&port->link, &node->context));
         deadline = usec_min(deadline, frame_deadline(node, port));
@@ -92,7 +67,7 @@ static bool serve_port(struct node *node, struct port *port, struct datagram *da
 {
     struct link *link = &port->link;
 
-    if (!node->turn.muted && link_is_free(link))
+    if (link_is_free(link) && pace_allows(node, port))
         frame_send(node, port);
     datagram->port = port->id;
     datagram->size = link_next_datagram(link, &node->context, datagram->bytes);

@@ -1,5 +1,6 @@
 #include "protocol/wave.h"
 
+#include "protocol/pace.h"
 #include "protocol/reset.h"
 #include "protocol/routing.h"
 #include "protocol/survey.h"
@@ -70,11 +71,11 @@ static void take_tokens(struct node *node)
 /* News tends to come in bursts, and a report that is taken back has travelled for nothing. */
 static usec_t patience(const struct node *node)
 {
-    usec_t longest = 0;
+    usec_t longest = pace_pause(node);
 
     FOR_EACH_ATTACHED_PORT (port, node)
         longest = usec_max(longest, port->link.session.round_trip);
-    return usec_min(longest, node->settings.hello / 4) + 1;
+    return usec_max(usec_min(longest, node->settings.hello / 4), 1);
 }
 
 static bool children_have_reported(const struct node *node)
@@ -93,7 +94,7 @@ static bool children_have_reported(const struct node *node)
 
 static bool has_all_to_report(const struct node *node)
 {
-    return !node->gathering && routing_is_quiet(node) && children_have_reported(node);
+    return !node->pace.gathering && routing_is_quiet(node) && children_have_reported(node);
 }
 
 usec_t wave_deadline(const struct node *node)
