@@ -54,6 +54,9 @@ def test_each_format_in_each_encoding(tmp_path, name):
 
 @pytest.mark.parametrize("text", [
     "Our links;;\nas of May, 2024\n;;\nFrom;To;Cost\nKöln Süd;b;2,5\n;;\nb;c;1,000\n",
+    "Links\nof the lab\nKöln Süd,b,2.5\nb,c,1\n",
+    "From,To,Length (km)\nKöln Süd,b,2.5\nb,c,1\n",
+    '% weighted\n"Köln Süd" b 2.5\nb c 1\n',
     "sep=;\nKöln Süd;b;2,5\nb;c;1\n",
     " Weight , TARGET , Source # note\n2.5, b , Köln Süd,\n1,c,b #note\n",
     ',source,target,length,note\n0,Köln Süd,b,"2,5","two\nlines # ""here"""\n1,b,c,1,\n',
@@ -116,6 +119,7 @@ def test_rules_for_weights(tmp_path, text, options, weights, said):
     ("g.gml", GML.replace(" dist 1", ""), 'g.gml: edge 2 (b - c): "dist" is missing'),
     ("g.gml", GML[:-3], "not valid GML"),
     ("g.graphml", GRAPHML[:-20], "not valid GraphML"),
+    ("g.graphml", GRAPHML.replace("2.5", "x"), 'edge 1 (Köln Süd - b): the weight "x"'),
     ("g.json", JSON[:-3], "g.json:3: not valid JSON"),
     ("g.json", JSON.replace('"id": 1', '"id": "b"'), 'two nodes have the id "b"'),
     ("g.json", JSON.replace('"source": 1', '"source": 9'), '"9", which is not among the nodes'),
@@ -124,6 +128,15 @@ def test_rules_for_weights(tmp_path, text, options, weights, said):
 ])
 def test_errors_name_the_cause(tmp_path, name, text, said):
     assert said in refusal("solve", save(tmp_path, name, text))
+
+
+def test_graphml_may_declare_an_attribute_for_each_type(tmp_path):
+    keys = "".join(f"<key id='{kind}' for='edge' attr.name='weight' attr.type='{kind}'/>"
+                   for kind in ("long", "double"))
+    path = save(tmp_path, "g.graphml", f"""<graphml>{keys}<graph>
+        <edge source="a" target="R&amp;D"><data key="long">2</data></edge>
+        <edge source="a" target="b"><data key="double">0.5</data></edge></graph></graphml>""")
+    assert links_by_label(path) == {("R&D", "a"): 2, ("a", "b"): 0.5}
 
 
 def test_names_that_look_alike(tmp_path):

@@ -81,10 +81,16 @@ static bool split_words(struct splitter *splitter, char *line)
     return true;
 }
 
+/* As in the edge lists of the KONECT collection. */
+static bool is_percent_comment(const char *line)
+{
+    return line[0] == '%' && !isalnum((unsigned char)line[1]);
+}
+
 static bool split_by_blanks(struct splitter *splitter, char *text)
 {
     for (char *line; (line = text_next_line(&text)) != NULL; splitter->line++)
-        if (!split_words(splitter, line))
+        if (!is_percent_comment(line) && !split_words(splitter, line))
             return false;
     return true;
 }

@@ -31,6 +31,15 @@ bool word_is_among(const char *word, const char *keywords)
     return false;
 }
 
+bool quantity_is_among(const char *heading, const char *keywords)
+{
+    char *quantity = memory_copy_text(heading, strcspn(heading, "(["));
+    bool is_among = word_is_among(quantity, keywords);
+
+    free(quantity);
+    return is_among;
+}
+
 bool word_is_numeric(const char *word)
 {
     char *copy = memory_copy_text(word, strlen(word));

@@ -128,7 +128,7 @@ static struct attribute *attribute_named(struct draft *draft, const char *name)
             return &draft->attributes[i];
 
     bool is_candidate = draft->wanted != NULL ? strcasecmp(name, draft->wanted) == 0
-                                              : word_is_among(name, "weight " LENGTH_WORDS);
+                                              : quantity_is_among(name, "weight " LENGTH_WORDS);
     if (!is_candidate || draft->attribute_count == MAX_ATTRIBUTES)
         return NULL;
     draft->attributes[draft->attribute_count].name = copy(name);

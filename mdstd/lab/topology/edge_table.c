@@ -66,7 +66,7 @@ static bool names_both_ends(const struct row *row)
 static bool names_a_weight(const struct row *row, const char *wanted)
 {
     for (size_t i = WEIGHT_COLUMN; i < row->count; i++)
-        if (word_is_among(row->cells[i], "weight " LENGTH_WORDS) ||
+        if (quantity_is_among(row->cells[i], "weight " LENGTH_WORDS) ||
             (wanted != NULL && strcasecmp(row->cells[i], wanted) == 0))
             return true;
     return false;
@@ -142,8 +142,11 @@ static struct layout find_layout(const struct sheet *sheet, const char *wanted)
             note("%s:%zu: taken for a header, with the nodes under \"%.40s\" and \"%.40s\"",
                  sheet->path, layout.header->line, row_cell(layout.header, layout.source),
                  row_cell(layout.header, layout.target));
-    } else if (sheet->separator != BLANKS && sheet->row_count > 1 && is_lone_cell(sheet->rows)) {
-        sheet_note_title(sheet, ++layout.first_row);
+    } else if (sheet->separator != BLANKS) {
+        while (layout.first_row + 1 < sheet->row_count &&
+               is_lone_cell(&sheet->rows[layout.first_row]))
+            layout.first_row++;
+        sheet_note_title(sheet, layout.first_row);
     }
     return layout;
 }

@@ -35,6 +35,14 @@ static void on_fatal_error(const char *reason, const char *file, int line)
     _Exit(EXIT_FAILURE);
 }
 
+static char *column_name(const struct columns *columns, igraph_integer_t column)
+{
+    const char *name = igraph_strvector_get(&columns->names, column);
+    const char *mark = strrchr(name, NAME_SERIAL_MARK);
+
+    return utf8_repair(name, mark != NULL ? (size_t)(mark - name) : strlen(name));
+}
+
 /* Empty where the value is missing. The text is to be freed. */
 static char *value_text(const struct columns *columns, igraph_integer_t column,
                         igraph_integer_t element)
@@ -54,7 +62,17 @@ static char *value_text(const struct columns *columns, igraph_integer_t column,
     return utf8_repair(text, strlen(text));
 }
 
-/* GraphML may have an attribute "id" that hides the real ids, and that need not be unique. */
+/* igraph leaves an ampersand in a GraphML id as libxml2 hands it over. */
+static void restore_ampersands(char *id)
+{
+    static const char code[] = "#38;";
+
+    for (char *at = id; (at = strchr(at, '&')) != NULL;)
+        if (strncmp(++at, code, strlen(code)) == 0)
+            memmove(at, at + strlen(code), strlen(at) - strlen(code) + 1);
+}
+
+/* A node without an id of its own is known by its place. */
 static void add_node(struct draft *draft, const struct columns *columns, igraph_integer_t vertex)
 {
     char *id = NULL;
@@ -62,6 +80,8 @@ static void add_node(struct draft *draft, const struct columns *columns, igraph_
     for (igraph_integer_t i = 0; i < igraph_strvector_size(&columns->names) && id == NULL; i++)
         if (strcmp(igraph_strvector_get(&columns->names, i), "id") == 0)
             id = value_text(columns, i, vertex);
+    if (id != NULL)
+        restore_ampersands(id);
     for (int tries = 0; id == NULL || *id == '\0' || draft_find_node(draft, id) != NO_VERTEX;
          tries++) {
         free(id);
@@ -77,7 +97,7 @@ static bool describe(struct draft *draft, const struct columns *columns, igraph_
     bool done = true;
 
     for (igraph_integer_t i = 0; done && i < igraph_strvector_size(&columns->names); i++) {
-        const char *name = igraph_strvector_get(&columns->names, i);
+        char *name = column_name(columns, i);
         char *value = value_text(columns, i, element);
 
         if (columns->of_edges)
@@ -85,6 +105,7 @@ static bool describe(struct draft *draft, const struct columns *columns, igraph_
         else
             draft_describe_node(draft, (vertex_t)element, name, text_trim(value));
         free(value);
+        free(name);
     }
     return done;
 }

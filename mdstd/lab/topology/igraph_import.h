@@ -4,6 +4,9 @@
 
 #include "lab/topology/draft.h"
 
+/* An attribute's name may end in this and a number, which are no part of it. */
+#define NAME_SERIAL_MARK '|'
+
 enum import_format {
     IMPORT_GML,
     IMPORT_GRAPHML,

@@ -42,7 +42,7 @@ static struct attribute *choose_attribute(struct draft *draft)
     for (size_t i = 0; i < draft->attribute_count; i++) {
         struct attribute *attribute = &draft->attributes[i];
 
-        if (draft->wanted != NULL || word_is_among(attribute->name, "weight")) {
+        if (draft->wanted != NULL || quantity_is_among(attribute->name, "weight")) {
             weight = attribute;
         } else {
             length = attribute;
