@@ -53,11 +53,7 @@ enum {
 
 static enum shape shape_named(struct argp_state *state, const char *name)
 {
-    for (size_t i = 0; i < COUNT_OF(shape_names); i++)
-        if (strcasecmp(name, shape_names[i]) == 0)
-            return (enum shape)i;
-    argp_error(state, "the shape is " SHAPE_NAMES ", not \"%s\"", name);
-    return SHAPE_RING;
+    return (enum shape)options_choice(state, "SHAPE", name, shape_names, COUNT_OF(shape_names));
 }
 
 static void parse_size(struct argp_state *state, struct request *request, char *text)

@@ -2,8 +2,10 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "lab/input/words.h"
+#include "lab/message.h"
 
 static error_t parse_common(int key, char *argument, struct argp_state *state)
 {
@@ -47,6 +49,22 @@ uint64_t options_number(struct argp_state *state, const char *what, const char *
         argp_error(state, "%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not \"%s\"",
                    what, least, most, text);
     return number;
+}
+
+size_t options_choice(struct argp_state *state, const char *what, const char *text,
+                      const char *const *names, size_t count)
+{
+    struct word_list choices = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        if (names[i] == NULL)
+            continue;
+        if (strcasecmp(text, names[i]) == 0)
+            return i;
+        word_list_add(&choices, "%s", names[i]);
+    }
+    argp_error(state, "%s cannot be \"%s\"; it is one of: %s", what, text, choices.text);
+    return 0;
 }
 
 char *options_second_argument(struct argp_state *state, const char *usage)

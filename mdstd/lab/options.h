@@ -19,6 +19,10 @@ void options_parse(const struct argp *parser, int argc, char **argv, void *input
 uint64_t options_number(struct argp_state *state, const char *what, const char *text,
                         uint64_t least, uint64_t most);
 
+/* The index of `text` among the names, in any letter case. A name may be NULL. */
+size_t options_choice(struct argp_state *state, const char *what, const char *text,
+                      const char *const *names, size_t count);
+
 /* Takes the next word, for an option with two arguments. `usage` is such as "--cut A B". */
 char *options_second_argument(struct argp_state *state, const char *usage);
 

@@ -58,11 +58,7 @@ static enum rotation_step step_named(struct argp_state *state, const char *name)
     static const char *const names[] = {
         [ROTATE_ADD] = "add", [ROTATE_PROMOTE] = "promote", [ROTATE_DROP] = "drop"};
 
-    for (size_t i = ROTATE_ADD; i < COUNT_OF(names); i++)
-        if (strcmp(name, names[i]) == 0)
-            return (enum rotation_step)i;
-    argp_error(state, "--rotate takes add, promote or drop, not \"%s\"", name);
-    return ROTATE_NOTHING;
+    return (enum rotation_step)options_choice(state, "--rotate", name, names, COUNT_OF(names));
 }
 
 /* The daemon's own reader judges the values, once they stand in a configuration. */

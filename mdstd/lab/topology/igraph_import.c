@@ -120,7 +120,14 @@ static bool copy_elements(struct draft *draft, const struct columns *of_nodes,
         describe(draft, of_nodes, i);
     }
     for (igraph_integer_t i = 0; i < igraph_ecount(graph); i++) {
-        draft_add_link(draft, (vertex_t)IGRAPH_TO(graph, i), (vertex_t)IGRAPH_FROM(graph, i), 0);
+        vertex_t from = (vertex_t)IGRAPH_FROM(graph, i);
+        vertex_t to = (vertex_t)IGRAPH_TO(graph, i);
+
+        /* igraph stores an undirected edge with its later node first. */
+        if (igraph_is_directed(graph))
+            draft_add_link(draft, from, to, 0);
+        else
+            draft_add_link(draft, to, from, 0);
         if (!describe(draft, of_edges, i))
             return false;
     }

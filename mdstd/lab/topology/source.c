@@ -35,11 +35,7 @@ static enum graph_format format_named(struct argp_state *state, const char *name
         [FORMAT_GML] = "gml",     [FORMAT_GRAPHML] = "graphml", [FORMAT_JSON] = "json",
     };
 
-    for (size_t i = FORMAT_EDGES; i < COUNT_OF(names); i++)
-        if (strcasecmp(name, names[i]) == 0)
-            return (enum graph_format)i;
-    argp_error(state, "--format takes " FORMAT_NAMES ", not \"%s\"", name);
-    return FORMAT_GUESS;
+    return (enum graph_format)options_choice(state, "--format", name, names, COUNT_OF(names));
 }
 
 static error_t parse_option(int key, char *argument, struct argp_state *state)
