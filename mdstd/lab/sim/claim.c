@@ -137,16 +137,13 @@ const char *claim_check_tree(struct claim *claim)
 
 static void weigh(struct discrepancy *found, const char *figure, length_t claimed, length_t actual)
 {
-    if (claimed < actual && found->too_small == NULL)
-        found->too_small = figure;
-    if (claimed > actual && found->too_large == NULL)
-        found->too_large = figure;
+    if (found->figure == NULL && claimed != actual)
+        *found = (struct discrepancy){figure, claimed < actual ? " is too small" : " is too large"};
 }
 
 struct discrepancy claim_compare(const struct claim *claim, const struct answer *answer)
 {
     struct discrepancy found = {NULL, NULL};
-    bool connected = true;
 
     for (size_t i = 0; i < answer->network->host_count; i++) {
         const struct member *member = claim->member_of[i];
@@ -155,13 +152,9 @@ struct discrepancy claim_compare(const struct claim *claim, const struct answer 
             weigh(&found, "a distance", member->distance, answer->distances[i]);
         else
             weigh(&found, "the distance to a missing member", NO_LENGTH, answer->distances[i]);
-        connected &= member == NULL || answer->distances[i] != NO_LENGTH;
     }
-    if (connected) { /* else the true figures are infinite, and a distance was too small already */
-        weigh(&found, "the tree's diameter", claim->result->center.separation2,
-              answer->separation2);
-        weigh(&found, "D", claim->result->graph_diameter, answer->diameter);
-        weigh(&found, "R", claim->result->graph_radius, answer->radius);
-    }
+    weigh(&found, "the tree's diameter", claim->result->center.separation2, answer->separation2);
+    weigh(&found, "D", claim->result->graph_diameter, answer->diameter);
+    weigh(&found, "R", claim->result->graph_radius, answer->radius);
     return found;
 }

@@ -32,10 +32,10 @@ const struct member *result_member(const struct result *result, name_t name);
  */
 const char *claim_check_tree(struct claim *claim);
 
-/* The ways in which the claimed distances, D, R and separation differ from an answer's. */
+/* The first of the claimed distances, separation, D and R that differs from an answer's. */
 struct discrepancy {
-    const char *too_small; /* the first such figure, or NULL */
-    const char *too_large;
+    const char *figure; /* NULL if none does */
+    const char *how;
 };
 
 struct discrepancy claim_compare(const struct claim *claim, const struct answer *answer);

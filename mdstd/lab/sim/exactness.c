@@ -110,11 +110,7 @@ static bool result_is_right(struct exactness *exactness, const struct host *host
         fault = check_links_in_tree(claim);
     if (fault != NULL)
         return blame(exactness, host, fault, "");
-    if (found.too_small != NULL)
-        return blame(exactness, host, found.too_small, " is too small");
-    if (found.too_large != NULL)
-        return blame(exactness, host, found.too_large, " is too large");
-    return true;
+    return found.figure == NULL || blame(exactness, host, found.figure, found.how);
 }
 
 static bool agrees_with_neighbors(struct exactness *exactness, const struct host *host)

@@ -1,157 +1,117 @@
 #include "lab/sim/honesty.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#include "base/memory.h"
+#include "lab/array.h"
 
-/* A search that takes longer counts as a failure. */
-enum {
-    MAX_TRIES = 200000
+struct naming {
+    const struct host *host;
+    name_t name;
 };
 
-static bool history_has(const struct history *history, uint64_t value)
+/* An end changed its view of its link. */
+struct revision {
+    const struct end *end;
+    length_t before;
+};
+
+static void record_name(struct honesty *honesty, const struct host *host)
 {
-    for (size_t i = 0; i < history->count; i++)
-        if (history->values[i] == value)
-            return true;
-    return false;
+    honesty->namings =
+        array_make_room(honesty->namings, honesty->naming_count, sizeof(struct naming));
+    honesty->namings[honesty->naming_count++] = (struct naming){host, host->name};
+    honesty->names[host->index] = host->name;
 }
 
-static void history_add(struct history *history, uint64_t value)
+static void record_view(struct honesty *honesty, const struct end *end)
 {
-    if (history_has(history, value))
-        return;
-    history->values =
-        memory_resize(history->values, history->count, history->count + 1, sizeof(value));
-    history->values[history->count++] = value;
+    honesty->revisions =
+        array_make_room(honesty->revisions, honesty->revision_count, sizeof(struct revision));
+    honesty->revisions[honesty->revision_count++] =
+        (struct revision){end, honesty->views[end->index]};
+    honesty->views[end->index] = end->in_use;
 }
 
-static void record(struct honesty *honesty, const struct host *host)
+/* Only the members' views count. */
+static length_t past_view(const struct honesty *honesty, const struct end *end)
 {
-    history_add(&honesty->names[host->index], host->name);
-    for (size_t i = 0; i < host->degree; i++)
-        history_add(&honesty->weights[host->ends[i]->index], host->ends[i]->in_use);
+    return honesty->claim.member_of[end->host->index] != NULL ? honesty->past_views[end->index]
+                                                              : NO_LENGTH;
 }
 
-static bool end_allows(const struct honesty *honesty, const struct end *end, length_t weight)
+static bool end_fits(const struct honesty *honesty, const struct end *end)
 {
     const struct claim *claim = &honesty->claim;
-    const struct member *member = claim->member_of[end->host->index];
+    const length_t weight = past_view(honesty, end);
 
-    if (member == NULL)
-        return weight == NO_LENGTH;
-    if (claim->uplink_of[end->host->index] == end && weight != member->weight)
+    if (claim->uplink_of[end->host->index] == end &&
+        weight != claim->member_of[end->host->index]->weight)
         return false;
-    if (end->host == claim->claimant)
-        return weight == end->in_use;
-    return history_has(&honesty->weights[end->index], weight);
+    return end->host != claim->claimant || weight == end->in_use;
 }
 
-static bool cable_allows(const struct honesty *honesty, size_t cable, length_t weight)
+static bool cable_fits(const struct honesty *honesty, const struct end *end)
 {
-    const struct end *end = &honesty->network->ends[2 * cable];
-
-    return end_allows(honesty, end, weight) && end_allows(honesty, end->far, weight);
+    return past_view(honesty, end) == past_view(honesty, end->far) && end_fits(honesty, end) &&
+           end_fits(honesty, end->far);
 }
 
-/* Opens the cable's whole range. Returns false if no state fits the claim. */
-static bool open_range(struct honesty *honesty, size_t cable)
-{
-    const struct history *history = &honesty->weights[2 * cable];
-    length_t lightest = NO_LENGTH;
-    length_t heaviest = cable_allows(honesty, cable, NO_LENGTH) ? NO_LENGTH : 0;
-
-    for (size_t i = 0; i < history->count; i++) {
-        const length_t weight = history->values[i];
-
-        if (cable_allows(honesty, cable, weight)) {
-            lightest = length_min(lightest, weight);
-            heaviest = length_max(heaviest, weight);
-        }
-    }
-    honesty->lightest[cable] = lightest;
-    honesty->heaviest[cable] = heaviest;
-    return lightest <= heaviest;
-}
-
-static struct discrepancy compare_on(struct honesty *honesty, const length_t *weights)
-{
-    answer_solve(&honesty->answer, weights, honesty->claim.claimant);
-    return claim_compare(&honesty->claim, &honesty->answer);
-}
-
-static bool is_match(struct discrepancy found)
-{
-    return found.too_small == NULL && found.too_large == NULL;
-}
-
-/*
- * Branch and bound over the cables from `cable` on. No figure falls when a weight rises, so the
- * claim must lie between the lightest and the heaviest network that are still open.
- */
-static bool find_snapshot(struct honesty *honesty, size_t cable)
-{
-    const struct discrepancy light = compare_on(honesty, honesty->lightest);
-
-    if (light.too_small != NULL || light.too_large == NULL || honesty->tries_left == 0)
-        return is_match(light);
-    honesty->tries_left--;
-
-    const struct discrepancy heavy = compare_on(honesty, honesty->heaviest);
-
-    if (heavy.too_large != NULL || heavy.too_small == NULL)
-        return is_match(heavy);
-    while (honesty->lightest[cable] == honesty->heaviest[cable])
-        cable++;
-
-    const struct history *history = &honesty->weights[2 * cable];
-
-    for (size_t i = 0; i < history->count; i++) {
-        honesty->lightest[cable] = honesty->heaviest[cable] = history->values[i];
-        if (cable_allows(honesty, cable, history->values[i]) && find_snapshot(honesty, cable + 1))
-            return true;
-    }
-    open_range(honesty, cable);
-    return false;
-}
-
-/* Neighbours mostly share a snapshot, and the last one costs nothing to solve again. */
-static bool last_snapshot_fits(struct honesty *honesty)
+static bool figures_fit(struct honesty *honesty)
 {
     for (size_t i = 0; i < honesty->network->cable_count; i++)
-        if (!cable_allows(honesty, i, honesty->answer.weights[i]))
+        honesty->weights[i] = past_view(honesty, &honesty->network->ends[2 * i]);
+    answer_solve(&honesty->answer, honesty->weights, honesty->claim.claimant);
+    return claim_compare(&honesty->claim, &honesty->answer).figure == NULL;
+}
+
+/* Takes the revisions back one by one, and solves wherever all cables fit. */
+static bool find_instant(struct honesty *honesty)
+{
+    const struct network *network = honesty->network;
+    size_t misfits = 0;
+
+    memcpy(honesty->past_views, honesty->views, 2 * network->cable_count * sizeof(length_t));
+    for (size_t i = 0; i < network->cable_count; i++)
+        misfits += !cable_fits(honesty, &network->ends[2 * i]);
+    for (size_t left = honesty->revision_count; misfits > 0 || !figures_fit(honesty); left--) {
+        if (left == 0)
             return false;
-    return is_match(compare_on(honesty, honesty->answer.weights));
+
+        const struct revision *revision = &honesty->revisions[left - 1];
+
+        misfits -= !cable_fits(honesty, revision->end);
+        honesty->past_views[revision->end->index] = revision->before;
+        misfits += !cable_fits(honesty, revision->end);
+    }
+    return true;
 }
 
 static const char *find_lie(struct honesty *honesty, const struct host *host)
 {
-    const struct network *network = honesty->network;
-
     if (!claim_begin(&honesty->claim, host))
         return "it has no possible result";
-    for (size_t i = 0; i < network->host_count; i++)
-        for (size_t k = 0; k < honesty->names[i].count; k++)
-            claim_resolve(&honesty->claim, &network->hosts[i], honesty->names[i].values[k]);
+    for (size_t i = 0; i < honesty->naming_count; i++)
+        claim_resolve(&honesty->claim, honesty->namings[i].host, honesty->namings[i].name);
     if (honesty->claim.name_is_shared)
         return NULL; /* narrow or corrupt names recur in other parts: who is meant cannot be told */
 
     const char *fault = claim_check_tree(&honesty->claim);
 
-    if (fault != NULL || last_snapshot_fits(honesty))
+    if (fault != NULL)
         return fault;
-    for (size_t i = 0; i < network->cable_count; i++)
-        if (!open_range(honesty, i))
-            return "it needs a link in a state that its ends have not had";
-    honesty->tries_left = MAX_TRIES;
-    return find_snapshot(honesty, 0) ? NULL : "its figures fit no snapshot";
+    return find_instant(honesty) ? NULL : "its result was exact at no instant";
 }
 
 static void on_change(void *context, struct host *host)
 {
     struct honesty *honesty = context;
 
-    record(honesty, host);
+    if (host->name != honesty->names[host->index])
+        record_name(honesty, host);
+    for (size_t i = 0; i < host->degree; i++)
+        if (host->ends[i]->in_use != honesty->views[host->ends[i]->index])
+            record_view(honesty, host->ends[i]);
     if (!honesty->enforced || host->node == NULL || !host->stable)
         return;
 
@@ -165,12 +125,11 @@ void honesty_forget(struct honesty *honesty)
 {
     const struct network *network = honesty->network;
 
+    honesty->naming_count = honesty->revision_count = 0;
+    for (size_t i = 0; i < network->host_count; i++)
+        record_name(honesty, &network->hosts[i]);
     for (size_t i = 0; i < 2 * network->cable_count; i++)
-        honesty->weights[i].count = 0;
-    for (size_t i = 0; i < network->host_count; i++) {
-        honesty->names[i].count = 0;
-        record(honesty, &network->hosts[i]);
-    }
+        honesty->views[i] = network->ends[i].in_use;
 }
 
 void honesty_watch(struct honesty *honesty, struct network *network)
@@ -178,10 +137,10 @@ void honesty_watch(struct honesty *honesty, struct network *network)
     *honesty = (struct honesty){
         .network = network,
         .enforced = true,
-        .names = memory_new(network->host_count, sizeof(struct history)),
-        .weights = memory_new(2 * network->cable_count, sizeof(struct history)),
-        .lightest = memory_new(network->cable_count, sizeof(length_t)),
-        .heaviest = memory_new(network->cable_count, sizeof(length_t)),
+        .names = memory_new(network->host_count, sizeof(name_t)),
+        .views = memory_new(2 * network->cable_count, sizeof(length_t)),
+        .past_views = memory_new(2 * network->cable_count, sizeof(length_t)),
+        .weights = memory_new(network->cable_count, sizeof(length_t)),
     };
     answer_init(&honesty->answer, network);
     claim_init(&honesty->claim, network);
@@ -191,14 +150,12 @@ void honesty_watch(struct honesty *honesty, struct network *network)
 
 void honesty_release(struct honesty *honesty)
 {
-    for (size_t i = 0; i < honesty->network->host_count; i++)
-        free(honesty->names[i].values);
-    for (size_t i = 0; i < 2 * honesty->network->cable_count; i++)
-        free(honesty->weights[i].values);
+    free(honesty->namings);
+    free(honesty->revisions);
     free(honesty->names);
+    free(honesty->views);
+    free(honesty->past_views);
     free(honesty->weights);
-    free(honesty->lightest);
-    free(honesty->heaviest);
     answer_release(&honesty->answer);
     claim_release(&honesty->claim);
 }

@@ -1,36 +1,35 @@
 /*
  * Promise 7: a stable node's result was exact on a consistent snapshot.
  *
- * A wave reads different nodes at different times, and the two ends of a link learn of a change at
- * different times, so the snapshot need not be the network of any one instant. What is checked,
- * whenever a node becomes or stays stable through a change, is that the whole result is exact for
- * one network in which
- *   - each link between members is in a state that BOTH its ends have had since the last calm;
- *   - each link from a member to another host has been down at the member's end since then;
- *   - the node's own links are as it has them now.
+ * The two ends of a link learn of a change at different times, so the snapshot is of what the ends
+ * knew, not of the cables. Whenever a node becomes or stays stable through a change, there must
+ * have been one instant since the last calm at which
+ *   - both ends of each link between members had it down, or up with one weight;
+ *   - each link from a member to another host was down at the member's end;
+ *   - the node's own links were as it has them now;
+ * and its whole result must be exact for that network.
  */
 #ifndef MDST_LAB_SIM_HONESTY_H
 #define MDST_LAB_SIM_HONESTY_H
 
 #include "lab/sim/claim.h"
 
-/* The distinct values that something has had. */
-struct history {
-    size_t count;
-    uint64_t *values;
-};
-
 struct honesty {
     struct network *network;
     bool enforced;
-    struct history *names;   /* by host */
-    struct history *weights; /* by end; NO_LENGTH stands for down */
+
+    /* Since the last calm, oldest first. */
+    struct naming *namings;
+    size_t naming_count;
+    struct revision *revisions;
+    size_t revision_count;
+    name_t *names;   /* by host, as last recorded */
+    length_t *views; /* by end, as last recorded; NO_LENGTH stands for down */
 
     struct answer answer;
     struct claim claim;
-    length_t *lightest; /* by cable: the range of states that the search has still open */
-    length_t *heaviest;
-    size_t tries_left;
+    length_t *past_views; /* by end, at the instant that is being tried */
+    length_t *weights;    /* by cable, at that instant */
 };
 
 void honesty_watch(struct honesty *honesty, struct network *network);
