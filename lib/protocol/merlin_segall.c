@@ -145,6 +145,9 @@ static struct route_outcome next_route(struct node *node, slot_t slot, bool chec
         return faulty("a distance that no neighbour can have offered");
     if (above->cycle > route.cycle)
         route = join(above->cycle, (struct offer){offer_through(parent, above), parent->id});
+    /* A false distance may put the neighbours out of range, and the cycle would wait for them. */
+    if (route.open)
+        route.distance = length_min(route.distance, offer_through(parent, above));
     return while_attached(node, slot, route, checking);
 }
 
