@@ -8,7 +8,6 @@ enum {
     REFINE_EVERY = 4,    /* samples, from then until the window is full */
     RECENT = 16,         /* samples that are held against the earlier ones, to find a shift */
     KEPT_AT_SHIFT = 8,   /* about this many show the new delay when the shift is found */
-    LEAST_STEP = 200,    /* microseconds; smaller changes are the scheduler's, not the path's */
 };
 
 /*
@@ -18,12 +17,13 @@ enum {
 struct band {
     usec_t low;
     usec_t high;
+    usec_t slack; /* microseconds that always pass: they are the scheduler's, not the path's */
 };
 
-static const struct band ROUGH_BAND = {88, 112};
-static const struct band FINE_BAND = {96, 104};
-static const struct band SHIFT_BAND = {36, 185};
-static const struct band DRIFT_BAND = {62, 150};
+static const struct band ROUGH_BAND = {88, 112, 100};
+static const struct band FINE_BAND = {96, 104, 0};
+static const struct band SHIFT_BAND = {36, 185, 100};
+static const struct band DRIFT_BAND = {62, 150, 100};
 
 static uint32_t samples_held(const struct delay_filter *filter)
 {
@@ -53,7 +53,7 @@ static uint32_t estimate(const uint32_t *samples, uint32_t count)
 
 static bool is_outside(usec_t value, usec_t reference, struct band band)
 {
-    if (usec_max(value, reference) - usec_min(value, reference) < LEAST_STEP)
+    if (usec_max(value, reference) - usec_min(value, reference) < band.slack)
         return false;
     return 100 * value < band.low * reference || 100 * value > band.high * reference;
 }

@@ -188,11 +188,20 @@ static usec_t probe_time(const struct link *link, const struct link_context *con
     return usec_max(again, timer_end(session->heard_at, context->hello + pause, context->now));
 }
 
-/* A little early is allowed, so that one wake-up serves many links. */
+/*
+ * A node sends all its hellos on a beat of its own. They cost it one wake-up, and a neighbour gets
+ * those of different nodes at different times, so its death soon draws an ICMP error from one.
+ */
+static usec_t hello_time(const struct session *session, const struct link_context *context)
+{
+    usec_t into_period = (session->spoke_at + context->beat) % context->hello;
+
+    return timer_end(session->spoke_at, context->hello - into_period, context->now);
+}
+
 bool link_owes_hello(const struct link *link, const struct link_context *context)
 {
-    return timer_expired(link->session.spoke_at, context->hello - context->hello / 32,
-                         context->now);
+    return hello_time(&link->session, context) <= context->now;
 }
 
 static void occupy_outbox(struct outbox *outbox, const struct link_context *context, size_t size)
@@ -240,7 +249,7 @@ static void add_stamps(struct link *link, const struct link_context *context,
     bool first = link->delay.adopted == 0 && (segment->flags & SEGMENT_PROBE);
 
     if (link->measuring &&
-        (first || timer_expired(session->stamped_at, context->hello * 3 / 4, context->now))) {
+        (first || timer_expired(session->stamped_at, context->hello / 2, context->now))) {
         segment->flags |= SEGMENT_STAMP;
         segment->stamp = (uint32_t)context->now;
         session->stamped_at = context->now;
@@ -294,7 +303,7 @@ usec_t session_deadline(const struct link *link, const struct link_context *cont
     if (session->outbox.outstanding)
         deadline = usec_min(deadline,
                             timer_end(session->outbox.first_sent_at, context->dead, context->now));
-    deadline = usec_min(deadline, timer_end(session->spoke_at, context->hello, context->now));
+    deadline = usec_min(deadline, hello_time(session, context));
     return usec_min(deadline, usec_min(frame_time(session, context), probe_time(link, context)));
 }
 

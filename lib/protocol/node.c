@@ -41,6 +41,7 @@ struct node *node_create(const struct node_settings *settings, const struct node
         .now = now, .entropy = driver->entropy, .disown = disown_candidate, .owner = node};
     take_settings(node, settings);
     naming_draw(node);
+    node->context.beat = (uint32_t)entropy_draw(&driver->entropy);
     pace_start(node);
     node->checked_at = node->changed_at = node->turn.deadline = now;
     node->reset.via = node->tree.parent = NO_PORT;

@@ -102,13 +102,13 @@ void node_configure(struct node *node, const struct node_settings *settings);
 /* Returns NO_PORT if the node has MAX_NEIGHBORS already. */
 port_t node_add_port(struct node *node, const struct port_settings *settings);
 /* A new weight or keyring keeps the session. */
-void node_configure_port(struct node *node, port_t port, const struct port_settings *settings);
+void node_configure_port(struct node *node, port_t id, const struct port_settings *settings);
 /* Frees the port, and gives a goodbye for the driver to send; its size is 0 if the link was down.
  */
-void node_remove_port(struct node *node, port_t port, struct datagram *goodbye);
+void node_remove_port(struct node *node, port_t id, struct datagram *goodbye);
 
 /* Takes any bytes of any size. */
-enum receipt node_receive(struct node *node, port_t port, const uint8_t *bytes, size_t size,
+enum receipt node_receive(struct node *node, port_t id, const uint8_t *bytes, size_t size,
                           usec_t now);
 bool node_next_datagram(struct node *node, usec_t now, struct datagram *datagram);
 usec_t node_deadline(const struct node *node);
@@ -117,13 +117,13 @@ usec_t node_deadline(const struct node *node);
 bool greeting_is_authentic(const struct keyring *keyring, const uint8_t *bytes, size_t size);
 
 /* Takes the link down at both ends, or allows it again. */
-void node_enable_port(struct node *node, port_t port, bool enabled);
+void node_enable_port(struct node *node, port_t id, bool enabled);
 /* A port starts with carrier. Without, it is down at once and sends nothing. */
-void node_set_carrier(struct node *node, port_t port, bool carrier);
+void node_set_carrier(struct node *node, port_t id, bool carrier);
 /* The kernel refused a datagram for lack of a route or address: down at once, and keep trying. */
-void node_send_failed(struct node *node, port_t port);
+void node_send_failed(struct node *node, port_t id);
 /* An ICMP error named this neighbour. Anyone can forge one, so it only starts quick probes. */
-void node_suspect_port(struct node *node, port_t port);
+void node_suspect_port(struct node *node, port_t id);
 
 /* Orders a network-wide reset. */
 void node_order_reset(struct node *node);

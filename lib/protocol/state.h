@@ -7,6 +7,7 @@
  *   port.c     sessions, neighbours' names, weights     wave.c       census, center, verdict
  *   reset.c    the network-wide reset, and naming       tree.c       parent, cards, `stable`
  *   routing.c  all shortest paths                       broadcast.c  messages along the tree
+ *   pace.c     waiting while a network is launched
  *
  * frame.c then tells each free link what differs from its register.
  */

@@ -19,7 +19,7 @@ static void clear_slot(struct table *table, slot_t slot)
 
 void table_destroy(struct table *table)
 {
-    for (size_t i = 0; i < table->capacity * table->stride; i++)
+    for (size_t i = 0; i < table_cell_count(table); i++)
         free(table->cells[i].heard_card);
     free(table->destinations);
     free(table->cells);
@@ -43,7 +43,7 @@ void table_widen(struct table *table, size_t stride)
     }
     free(table->cells);
     table->cells = cells;
-    table->stride = stride;
+    table->stride = (port_t)stride;
 }
 
 static slot_t *bucket_of(const struct table *table, name_t name)
@@ -119,11 +119,11 @@ bool table_grow(struct table *table)
         capacity = MAX_SLOTS;
     table->destinations =
         memory_resize(table->destinations, old, capacity, sizeof *table->destinations);
-    table->cells = memory_resize(table->cells, old * table->stride, capacity * table->stride,
+    table->cells = memory_resize(table->cells, table_cell_count(table), capacity * table->stride,
                                  sizeof *table->cells);
     table->buckets = memory_resize(table->buckets, old, capacity, sizeof *table->buckets);
     slot_set_grow(&table->vacant, capacity);
-    table->capacity = capacity;
+    table->capacity = (slot_t)capacity;
     build_index(table);
     return true;
 }

@@ -39,8 +39,8 @@ struct table {
     struct destination *destinations;
     struct cell *cells;
     slot_t *buckets; /* a hash index by name, with one bucket per slot */
-    size_t capacity;
-    size_t stride; /* cells per slot */
+    slot_t capacity;
+    port_t stride; /* cells per slot */
     struct slot_set vacant;
 };
 
@@ -61,9 +61,14 @@ bool table_reindex(struct table *table);
 
 void cell_clear(struct cell *cell);
 
+static inline size_t table_cell_count(const struct table *table)
+{
+    return (size_t)table->capacity * table->stride;
+}
+
 static inline struct cell *table_cell(const struct table *table, slot_t slot, port_t port)
 {
-    return &table->cells[slot * table->stride + port];
+    return &table->cells[(size_t)slot * table->stride + port];
 }
 
 #endif

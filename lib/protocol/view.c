@@ -61,7 +61,7 @@ static size_t table_size(const struct table *table)
         sizeof(struct destination) + sizeof(slot_t) + table->stride * sizeof(struct cell);
     size_t size = table->capacity * per_slot;
 
-    for (size_t i = 0; i < table->capacity * table->stride; i++) {
+    for (size_t i = 0; i < table_cell_count(table); i++) {
         if (table->cells[i].heard_card != NULL)
             size += sizeof(struct card) + strlen(table->cells[i].heard_card->label) + 1;
     }

@@ -77,7 +77,7 @@ const struct result *node_result(const struct node *node);
 uint64_t node_result_serial(const struct node *node);
 
 const struct node_counters *node_counters(const struct node *node);
-struct port_view node_port_view(const struct node *node, port_t port);
+struct port_view node_port_view(const struct node *node, port_t id);
 
 /* The present usable next hop, certified or not; NO_PORT if there is none. */
 port_t node_next_hop(const struct node *node, name_t destination);
