@@ -53,13 +53,20 @@ static void print_topology(const struct topology *topology)
     puts("]}");
 }
 
+static error_t parse_option(int key, char *argument, struct argp_state *state)
+{
+    (void)argument;
+    if (key != ARGP_KEY_INIT)
+        return ARGP_ERR_UNKNOWN;
+    state->child_inputs[0] = state->input;
+    return 0;
+}
+
 int convert_main(int argc, char **argv)
 {
-    /* With options, even none, but no function, argp hands the input to the first child. */
-    static const struct argp_option options[] = {{0}};
     static const struct argp_child children[] = {{&source_parser, 0, NULL, 0}, {0}};
     static const struct argp parser = {
-        .options = options,
+        .parser = parse_option,
         .args_doc = "FILE",
         .doc = "Print a graph as node-link JSON, with unique ids, exact weights, and no loops or "
                "parallel edges.",
