@@ -42,11 +42,12 @@ def run(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory(prefix="mdst-bench-") as scratch:
         graphs = [*args.graphs, *(_generate(size, Path(scratch)) for size in args.regular)]
         runs = [_measure(graph, Path(scratch)) for graph in graphs]
+        fixed_kib = _fixed_private_kib(Path(scratch))
     print_table(("Network", "Nodes", "Links", "Converged in", "False deaths", "Resets",
                  "Datagrams", "CPU", "Bare CPU", "Times bare"), map(_time_row, runs))
     print_table(("Network", "Nodes", "Most neighbours", "Median resident", "Median private",
-                 "Largest private", "Median private per node and neighbour"),
-                map(_memory_row, runs))
+                 "Largest private", f"Over {number(fixed_kib, 'KiB')}, per node and neighbour"),
+                (_memory_row(run, fixed_kib) for run in runs))
 
 
 def _generate(size: int, folder: Path) -> Path:
@@ -86,6 +87,13 @@ def _measure(graph: Path, folder: Path) -> Run:
                    {node: memory_kib(pid, "Anonymous") for node, pid in pids.items()})
 
 
+def _fixed_private_kib(folder: Path) -> int:
+    """What a node needs in a network of next to no size."""
+    graph = folder / "pair.edges"
+    graph.write_text("a b 1\n")
+    return min(_measure(graph, folder).private_kib.values())
+
+
 def _bare_cpu_seconds(run: Run) -> float:
     datagrams = run.counters["packets_sent"]
     arguments = (len(run.degrees), datagrams, run.counters["bytes_sent"] // datagrams)
@@ -101,9 +109,10 @@ def _time_row(run: Run) -> tuple[str, ...]:
             number(run.cpu_seconds, "s"), number(bare, "s"), number(run.cpu_seconds / bare))
 
 
-def _memory_row(run: Run) -> tuple[str, ...]:
+def _memory_row(run: Run, fixed_kib: int) -> tuple[str, ...]:
     nodes = len(run.degrees)
-    per_cell = (1024 * run.private_kib[node] / (nodes * n) for node, n in run.degrees.items())
+    per_cell = (1024 * (run.private_kib[node] - fixed_kib) / (nodes * degree)
+                for node, degree in run.degrees.items())
     return (run.name, number(nodes), number(max(run.degrees.values())),
             number(statistics.median(run.rss_kib.values()), "KiB"),
             number(statistics.median(run.private_kib.values()), "KiB"),

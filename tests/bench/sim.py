@@ -5,13 +5,14 @@ import json
 import math
 import random
 import statistics
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from os import cpu_count
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mdst_mesh.programs import output_of
+from mdst_mesh.programs import find_program, output_of
 
 from .table import number, print_table, verdict
 
@@ -67,7 +68,9 @@ def _medians(graph: Path, runs: list[list[str]]) -> dict[str, float]:
 
 
 def _simulate(graph: Path, options: list[str]) -> Any:
-    result = json.loads(output_of("mdstlab", "sim", "--json", graph, *options))
-    if not result["right"]:
-        raise RuntimeError(f"the simulation of {graph} with {' '.join(options)} ended wrong")
-    return result
+    """Standard error is held back, or each run would repeat the reader's notes."""
+    done = subprocess.run([find_program("mdstlab"), "sim", "--json", graph, *options],
+                          capture_output=True, text=True)
+    if done.returncode != 0 or not json.loads(done.stdout)["right"]:
+        raise RuntimeError(f"{graph} with {' '.join(options)}: {done.stdout}{done.stderr}")
+    return json.loads(done.stdout)

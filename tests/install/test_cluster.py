@@ -68,6 +68,10 @@ def histories(lab, names):
     return [(status["pid"], status["counters"]["links_lost"]) for status in statuses]
 
 
+def rejections(lab):
+    return [lab.ask(name, "status")["counters"]["packets_rejected"] for name in lab.hosts]
+
+
 def reloads(lab, name):
     return (lab.folder(name) / "mdstd.log").read_text().count("reloaded")
 
@@ -121,7 +125,9 @@ def check_added_host(lab):
 
 def check_rotation(lab):
     before, old = histories(lab, lab.hosts), {name: keys_of(lab, name) for name in lab.hosts}
+    rejected = rejections(lab)
     printed = lab.cluster("rotate-keys").stdout
+    assert rejections(lab) == rejected, "for a moment, two ends shared no key"
     for a, b in LINKS_WITH_G:
         key = keys_of(lab, a)[b]
         assert key == keys_of(lab, b)[a] != old[a][b] and len(key.split()) == 1
