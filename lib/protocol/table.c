@@ -4,6 +4,11 @@
 
 #include "base/memory.h"
 
+/* Chance makes no chain this long. A corrupt one may run in a circle, or out of the table. */
+enum {
+    LONGEST_CHAIN = 32
+};
+
 void cell_clear(struct cell *cell)
 {
     free(cell->heard_card);
@@ -58,8 +63,7 @@ slot_t table_find(const struct table *table, name_t name)
 
     slot_t slot = *bucket_of(table, name);
 
-    /* A corrupt chain may leave the table or run in a circle. */
-    for (size_t steps = 0; slot < table->capacity && steps < table->capacity; steps++) {
+    for (size_t steps = 0; slot < table->capacity && steps < LONGEST_CHAIN; steps++) {
         if (table->destinations[slot].name == name)
             return slot;
         slot = table->destinations[slot].next_in_bucket;
@@ -148,7 +152,7 @@ void table_remove(struct table *table, slot_t slot)
     struct destination *destination = &table->destinations[slot];
     slot_t *link = bucket_of(table, destination->name);
 
-    for (size_t steps = 0; *link < table->capacity && steps < table->capacity; steps++) {
+    for (size_t steps = 0; *link < table->capacity && steps < LONGEST_CHAIN; steps++) {
         if (*link == slot) {
             *link = destination->next_in_bucket;
             break;
