@@ -16,7 +16,7 @@ static struct lockstep *settled_pair(void)
     return net;
 }
 
-static void test_no_word_of_a_register_survives_noise(void **state)
+static void no_word_of_a_register_survives_noise(void **state)
 {
     struct lockstep *net = settled_pair();
     const struct header *heard = &port_at(net, 0, 1)->heard;
@@ -31,7 +31,7 @@ static void test_no_word_of_a_register_survives_noise(void **state)
     lockstep_destroy(net);
 }
 
-static void test_settings_keys_and_counters_are_spared(void **state)
+static void settings_keys_and_counters_are_spared(void **state)
 {
     (void)state;
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
@@ -54,7 +54,7 @@ static void count_change(void *context, const char *variable, uint64_t before, u
     *(unsigned *)context += before != after;
 }
 
-static void test_one_variable_means_exactly_one(void **state)
+static void one_variable_means_exactly_one(void **state)
 {
     struct lockstep *net = settled_pair();
 
@@ -70,7 +70,7 @@ static void test_one_variable_means_exactly_one(void **state)
 }
 
 /* With the links dead, as they mostly are afterwards, a node has only its own checks to go by. */
-static void test_a_lone_node_always_notices(void **state)
+static void a_lone_node_always_notices(void **state)
 {
     (void)state;
     for (uint64_t seed = 0; seed < 10 * SEEDS; seed++) {
@@ -91,10 +91,10 @@ static void test_a_lone_node_always_notices(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_no_word_of_a_register_survives_noise),
-        cmocka_unit_test(test_settings_keys_and_counters_are_spared),
-        cmocka_unit_test(test_one_variable_means_exactly_one),
-        cmocka_unit_test(test_a_lone_node_always_notices),
+        cmocka_unit_test(no_word_of_a_register_survives_noise),
+        cmocka_unit_test(settings_keys_and_counters_are_spared),
+        cmocka_unit_test(one_variable_means_exactly_one),
+        cmocka_unit_test(a_lone_node_always_notices),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

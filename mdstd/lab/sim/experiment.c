@@ -18,10 +18,16 @@ enum {
     MAX_NODES_FOR_COLD_LOOP_CHECK = 64
 };
 
+/* Measuring a node walks its table. It is also done whenever the node gets a new result. */
+enum {
+    TURNS_PER_SIZE_SAMPLE = 61
+};
+
 struct meter {
     struct trial *trial;
     usec_t start;
     struct node_counters at_start;
+    uint64_t turns;
     size_t peak_node_size;
     usec_t reset_began; /* NEVER before that */
     usec_t reset_ended;
@@ -43,13 +49,21 @@ static bool any_host_resets(const struct network *network)
     return false;
 }
 
-static void on_turn(void *context, struct host *host)
+static void sample_size(void *context, struct host *host)
 {
     struct meter *meter = context;
-    const size_t size = node_memory_size(host->node);
+    const size_t size = host->node != NULL ? node_memory_size(host->node) : 0;
 
     if (size > meter->peak_node_size)
         meter->peak_node_size = size;
+}
+
+static void on_turn(void *context, struct host *host)
+{
+    struct meter *meter = context;
+
+    if (++meter->turns % TURNS_PER_SIZE_SAMPLE == 0)
+        sample_size(meter, host);
     if (meter->reset_began != NEVER && meter->reset_ended == NEVER && !host_is_resetting(host) &&
         !any_host_resets(host->network))
         meter->reset_ended = host->network->now;
@@ -199,8 +213,10 @@ bool experiment_run(const struct experiment *experiment, struct cost *cost)
     struct trial *trial = prepare(experiment);
     struct meter meter = {.trial = trial};
 
-    network_watch(trial->network,
-                  (struct watcher){.context = &meter, .event = on_event, .turned = on_turn});
+    network_watch(trial->network, (struct watcher){.context = &meter,
+                                                   .event = on_event,
+                                                   .turned = on_turn,
+                                                   .changed = sample_size});
     meter_restart(&meter);
     trial_start_hosts(trial);
     if (experiment->corrupt_start) {
