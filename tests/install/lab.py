@@ -45,8 +45,8 @@ class Lab(ExitStack):
             self.push(machines.pop_all())
         return self
 
-    def cluster(self, *arguments, **options):
-        return self.desk.run("env", "--chdir=/root", f"MDST_BUILD={BUILD}",
+    def cluster(self, *arguments, build=BUILD, **options):
+        return self.desk.run("env", "--chdir=/root", f"MDST_BUILD={build}",
                              ROOT / "scripts/cluster", *arguments, **options)
 
     def write(self, name, text):

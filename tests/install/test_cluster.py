@@ -9,7 +9,7 @@ from install.lab import USER, Lab
 from install.machine import needs_root
 from support import oracle
 from support.graphs import edge_list
-from support.programs import ROOT
+from support.programs import BUILD, ROOT
 from support.verify import verify_tree
 from support.waiting import wait_until
 
@@ -187,11 +187,22 @@ def check_dropped_host(lab):
     assert not keys_of(lab, "a").keys() & {"b", "c"}
 
 
-def test_hosts_that_are_unreachable_or_dropped_from_the_list(small_lab):
+def check_upgrade(lab):
+    before = lab.ask("a", "status")["pid"]
+    lab.desk.run("install", "-Dt", "/root/new",
+                 *(BUILD / program for program in ("mdstd", "mdstctl", "mdstlab")))
+    lab.desk.shell("echo >> /root/new/mdstd")
+    assert "Changed: a." in lab.cluster("deploy", host_list(lab, "a"), build="/root/new").stdout
+    assert lab.ask("a", "status")["pid"] != before
+    assert len(list(lab.folder("a").glob("programs-*"))) == 1
+
+
+def test_an_unreachable_host_a_dropped_one_and_an_upgrade(small_lab):
     check_unreachable_host(small_lab)
     check_stopped_rotation(small_lab)
     check_refused_configuration(small_lab)
     check_dropped_host(small_lab)
+    check_upgrade(small_lab)
 
 
 def test_bad_input_is_named_and_leaves_no_record():

@@ -13,6 +13,7 @@ from install.machine import Machine, needs_root
 pytestmark = needs_root
 
 UNIT = "/lib/systemd/system/mdstd.service"
+PASSWORD = "for-one-test"
 MOST_EXPOSURE = 15  # tenths on systemd's scale, where a unit with no hardening has 96
 
 
@@ -78,16 +79,20 @@ def test_deploying_the_package(machine):
             host.shell("mkdir -p /run/systemd/system\nrm -f /usr/sbin/policy-rc.d\n"
                        "mv /bin/systemctl /bin/systemctl.real")
             shutil.copy(Path(__file__).with_name("systemctl.sh"), host.path("/usr/bin/systemctl"))
-        lab.hosts["b"].shell(f"echo '{USER} ALL=NOPASSWD: ALL' > /etc/sudoers.d/lab")
+        lab.hosts["b"].shell(f"echo {USER}:{PASSWORD} | chpasswd\nusermod -aG sudo {USER}")
         lab.hosts["a"].shell("mkdir /etc/mdstd\necho '# mine' > /etc/mdstd/mdstd.conf")
         shutil.copy(machine.path("/root/mdstd.deb"), lab.desk.path("/root"))
         hosts = lab.write("hosts.txt", f"a a.lab\nb {USER}@b.lab\n")
         deploy = ("deploy", hosts, "--deb", "mdstd.deb")
 
-        assert lab.cluster(*deploy).stdout.count("stable, sees 2 of 2 hosts") == 2
-        assert lab.hosts["a"].shell("stat -c '%U %G %a' /etc/mdstd/b.key") == "root mdstd 640\n"
-        assert "Changed: nothing." in lab.cluster(*deploy).stdout
+        def cluster(*arguments):
+            """With no terminal, the password is read from standard input."""
+            return lab.cluster(*arguments, "-K", input=f"{PASSWORD}\n", start_new_session=True)
 
-        lab.cluster("remove")
+        assert cluster(*deploy).stdout.count("stable, sees 2 of 2 hosts") == 2
+        assert lab.hosts["a"].shell("stat -c '%U %G %a' /etc/mdstd/b.key") == "root mdstd 640\n"
+        assert "Changed: nothing." in cluster(*deploy).stdout
+
+        cluster("remove")
         assert lab.hosts["a"].shell("cat /etc/mdstd/*") == "# mine\n"
         assert lab.hosts["b"].shell("ss -Hlun; find /etc /usr/sbin /var/cache -name 'mdstd*'") == ""
