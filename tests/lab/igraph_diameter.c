@@ -1,4 +1,4 @@
-/* Prints a graph file's weighted diameter by igraph, and the CPU seconds which that call alone took. */
+/* Prints a graph's weighted diameter by igraph, and the CPU seconds of that call alone. */
 #include <igraph/igraph.h>
 #include <stdlib.h>
 #include <time.h>

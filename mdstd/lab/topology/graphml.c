@@ -23,12 +23,15 @@ static void blank_declaration(char *text)
 /* The size of the text up to the closing quote, if it starts with `name="value"`; else 0. */
 static size_t size_of_setting(const char *text, const char *name)
 {
-    size_t size = strlen(name);
-
-    if (strncmp(text, name, size) != 0 || (text[size] != '"' && text[size] != '\''))
+    if (strncmp(text, name, strlen(name)) != 0)
         return 0;
-    size += 1 + strcspn(text + size + 1, text[size] == '"' ? "\"<\n" : "'<\n");
-    return text[size] == text[strlen(name)] ? size : 0;
+
+    const char *open = text + strlen(name);
+    if (*open != '"' && *open != '\'')
+        return 0;
+
+    const char *close = open + 1 + strcspn(open + 1, *open == '"' ? "\"<\n" : "'<\n");
+    return *close == *open ? (size_t)(close - text) : 0;
 }
 
 /*
