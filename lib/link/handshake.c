@@ -7,7 +7,7 @@
 
 enum {
     FIRST_PAUSE_SHIFT = 3,  /* the first repeat comes after hello / 8 */
-    ANSWERS_PER_HELLO = 64, /* bounds what replayed hellos can make this end send */
+    ANSWERS_PER_HELLO = 64, /* bounds what replayed hellos can make an up link send */
     PATIENCE = 4,           /* fruitless greetings, over at least `dead`, before a fault is named */
 };
 
@@ -105,11 +105,14 @@ enum receipt handshake_receive(struct link *link, const struct link_context *con
     return RECEIPT_ACCEPTED;
 }
 
-static usec_t answer_time(const struct handshake *handshake, const struct link_context *context)
+/* A down link answers every hello, or replayed ones could crowd out the real one. */
+static usec_t answer_time(const struct link *link, const struct link_context *context)
 {
+    const struct handshake *handshake = &link->handshake;
+
     if (handshake->to_answer == 0)
         return NEVER;
-    if (handshake->answered == 0)
+    if (handshake->answered == 0 || link->phase != PHASE_UP)
         return context->now;
     return timer_end(handshake->answered_at, context->hello / ANSWERS_PER_HELLO, context->now);
 }
@@ -176,7 +179,7 @@ bool handshake_next(struct link *link, const struct link_context *context,
         .taken_down = !link->enabled,
         .routing = context->routing,
     };
-    if (answer_time(handshake, context) <= context->now)
+    if (answer_time(link, context) <= context->now)
         write_answer(link, context, greeting);
     else if (handshake->notice_due)
         handshake->notice_due = false;
@@ -187,5 +190,5 @@ bool handshake_next(struct link *link, const struct link_context *context,
 
 usec_t handshake_deadline(const struct link *link, const struct link_context *context)
 {
-    return usec_min(answer_time(&link->handshake, context), repeat_time(link, context));
+    return usec_min(answer_time(link, context), repeat_time(link, context));
 }

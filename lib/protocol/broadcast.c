@@ -55,6 +55,8 @@ static void deliver(struct node *node, struct source *source, struct message *me
     }
     if (before > source->texts)
         tell_of_gap(node, source, before - source->texts);
+    else if (message->texts == 0 && source->serial == 0 && message->origin != node->name)
+        tell_of_gap(node, source, 0); /* a reset may have cut off what it sent under its old name */
     source->serial = message->serial;
     source->texts = message->texts;
     /* This node misses nothing of its own, so its old name can leave without a notice. */
@@ -72,7 +74,8 @@ static void deliver(struct node *node, struct source *source, struct message *me
 /* One tree brings a message only once and in order, whatever a corrupt record may say. */
 static bool came_by_one_tree(const struct node *node, const struct message *message)
 {
-    return message->verdict == node->tree.verdict && tree_is_current(node);
+    return message->verdict == node->tree.verdict && tree_is_current(node) &&
+           node->tree.certified == digest_add(node->tree.verdict, node->changes);
 }
 
 void broadcast_accept(struct node *node, struct message *message)
@@ -80,7 +83,9 @@ void broadcast_accept(struct node *node, struct message *message)
     if (!reset_is_under_way(node)) {
         struct source *source = find_source(&node->broadcast, message->origin);
 
-        if (message->serial > source->serial || came_by_one_tree(node, message))
+        if (!came_by_one_tree(node, message))
+            message->verdict = 0;
+        if (message->serial > source->serial || message->verdict != 0)
             deliver(node, source, message);
     }
     message_release(node, message);
@@ -136,7 +141,7 @@ void broadcast_note_new_tree(struct node *node)
 {
     struct broadcast *broadcast = &node->broadcast;
 
-    broadcast->mark_due = broadcast->texts > 0;
+    broadcast->mark_due = broadcast->texts > 0 || broadcast->sent_under_old_name;
     /* An origin that has left sends no mark, so its last messages may be lost unseen. */
     for (size_t i = 0; i < broadcast->source_count; i++) {
         struct source *source = &broadcast->sources[i];
@@ -150,6 +155,9 @@ void broadcast_note_new_tree(struct node *node)
 
 void broadcast_start_afresh(struct node *node)
 {
+    node->broadcast.sent_under_old_name =
+        node->broadcast.texts > 0 ||
+        (node->broadcast.sent_under_old_name && node->broadcast.serial == 0);
     node->broadcast.serial = node->broadcast.texts = 0;
     node->broadcast.mark_due = false;
     FOR_EACH_ATTACHED_PORT (port, node)

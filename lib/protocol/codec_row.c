@@ -1,6 +1,7 @@
 /* Row entries: the fields that differ from what was told. A new row binds its number to a name. */
 #include "base/memory.h"
 #include "protocol/codec.h"
+#include "protocol/pace.h"
 #include "protocol/routing.h"
 
 enum row_field {
@@ -157,4 +158,6 @@ void row_read(struct frame_in *in, uint8_t tag)
     if (!row.present)
         in->port->slots[number] = NO_SLOT;
     routing_note_heard(node, slot, in->port);
+    if (row.hold != 0)
+        pace_note_repair(node);
 }

@@ -87,14 +87,15 @@ DEFINE_WALK(walk_table_members, table, TABLE)
 /* Broadcasts. */
 
 #define MESSAGE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    OTHER_PART(siblings) OTHER(references) OTHER(size) OTHER(label_size) VALUE(origin, NAME) \
-    VALUE(serial, NUMBER) VALUE(texts, NUMBER) VALUE(verdict, BITS) VALUE(from, PORT) \
-    VALUE(is_mark, FLAG)
+    OTHER_PART(siblings) OTHER(came_by) OTHER(references) OTHER(size) OTHER(label_size) \
+    VALUE(origin, NAME) VALUE(serial, NUMBER) VALUE(texts, NUMBER) VALUE(verdict, BITS) \
+    VALUE(from, PORT) VALUE(is_mark, FLAG)
 DEFINE_WALK(walk_message, message, MESSAGE)
 
 #define RELAY(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    OTHER_PART(outgoing) OTHER(incoming) VALUE(cost_sent, NUMBER) VALUE(cost_received, NUMBER) \
-    VALUE(cost_held, NUMBER) VALUE(to_send, NUMBER) VALUE(to_receive, NUMBER)
+    OTHER(next) OTHER(outgoing) OTHER(incoming) VALUE(cost_sent, NUMBER) \
+    VALUE(cost_received, NUMBER) VALUE(cost_held, NUMBER) VALUE(to_send, NUMBER) \
+    VALUE(to_receive, NUMBER)
 DEFINE_WALK(walk_relay, relay, RELAY)
 
 #define SOURCE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
@@ -103,7 +104,8 @@ DEFINE_WALK(walk_source, source, SOURCE)
 
 #define BROADCAST(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     OTHER_PART(messages) OTHER(sources) OTHER(source_count) VALUE(serial, NUMBER) \
-    VALUE(texts, NUMBER) VALUE(cost_held, NUMBER) VALUE(mark_due, FLAG)
+    VALUE(texts, NUMBER) VALUE(cost_held, NUMBER) VALUE(mark_due, FLAG) \
+    VALUE(sent_under_old_name, FLAG)
 DEFINE_WALK(walk_broadcast, broadcast, BROADCAST)
 
 /* Ports. */
@@ -146,8 +148,8 @@ DEFINE_WALK(walk_wave, wave, WAVE)
 
 #define TREE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     VALUE(verdict, BITS) VALUE(changes, NUMBER) VALUE(parent, PORT) OTHER(card) \
-    PART(stale, slot_set) VALUE(current, FLAG) VALUE(sides_missing, NUMBER) VALUE(sides, BITS) \
-    VALUE(stable, FLAG)
+    PART(stale, slot_set) VALUE(current, FLAG) VALUE(sides_missing, NUMBER) \
+    VALUE(certified, BITS) VALUE(sides, BITS) VALUE(stable, FLAG)
 DEFINE_WALK(walk_tree, tree, TREE)
 
 #define MEMBER(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
@@ -264,7 +266,7 @@ static void walk_messages(struct walk *walk, struct broadcast *broadcast)
     struct message *message;
 
     walk_enter(walk, "message");
-    LIST_FOREACH (message, &broadcast->messages, siblings) {
+    TAILQ_FOREACH (message, &broadcast->messages, siblings) {
         walk_message(walk, message);
         walk_text(walk, "label", message->bytes);
         walk_values(walk, "text", message->bytes + message->label_size + 1, 1, message->size,

@@ -88,8 +88,7 @@ bool frame_send(struct node *node, struct port *port)
     bool with_digest = digest_is_due(node, port);
 
     out.writer.capacity -= DIGEST_ENTRY_SIZE;
-    update_header(&out, with_digest || port->unsent_rows.count > 0 ||
-                            !STAILQ_EMPTY(&port->relay.outgoing));
+    update_header(&out, with_digest || port->unsent_rows.count > 0 || port->relay.next != NULL);
 
     size_t header_size = out.writer.size;
 

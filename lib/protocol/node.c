@@ -45,7 +45,7 @@ struct node *node_create(const struct node_settings *settings, const struct node
     pace_start(node);
     node->checked_at = node->changed_at = node->turn.deadline = now;
     node->reset.via = node->tree.parent = NO_PORT;
-    LIST_INIT(&node->broadcast.messages);
+    TAILQ_INIT(&node->broadcast.messages);
     return node;
 }
 
@@ -90,6 +90,9 @@ void node_configure(struct node *node, const struct node_settings *settings)
     bool relabelled = strncmp(node->settings.label, settings->label, MAX_LABEL_SIZE) != 0;
     bool rerouted = node->settings.routing != settings->routing;
 
+    /* Silence that the old timers allowed is excused in the next turn, like a stall. */
+    if (settings->dead < node->settings.dead)
+        node->turn.deadline = 0;
     take_settings(node, settings);
     if (relabelled)
         node_note_change(node);

@@ -4,7 +4,7 @@
  *
  * So a new node says nothing until its neighbours have answered, or for half a hello. And a node
  * whose network has kept growing for a whole hello collects rows for a while before it sends them.
- * Neither touches a repair, in which no network grows beyond the size that it has had.
+ * A repair ends the first, and cannot start the second: only a size never seen before is growth.
  */
 #ifndef MDST_PROTOCOL_PACE_H
 #define MDST_PROTOCOL_PACE_H
@@ -12,6 +12,12 @@
 #include "protocol/state.h"
 
 void pace_start(struct node *node);
+
+/* A neighbour's hold waits for this node's echo, so it must speak. */
+static inline void pace_note_repair(struct node *node)
+{
+    node->pace.gathering = false;
+}
 
 /* Follows routing_step(). */
 void pace_step(struct node *node);

@@ -16,7 +16,6 @@ struct port *port_create(struct node *node, port_t id, const struct port_setting
     link_init(&port->link, &settings->keyring);
     port_configure(port, settings);
     port->announced = link_state(&port->link);
-    STAILQ_INIT(&port->relay.outgoing);
     slot_set_grow(&port->unsent_rows, node->table.capacity);
     slot_set_grow(&port->unsent_cards, node->table.capacity);
     table_widen(&node->table, id + 1U);

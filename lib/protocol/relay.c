@@ -36,8 +36,9 @@ struct message *message_create(struct node *node, port_t from, const char *label
     message->size = size;
     message->label_size = label_size;
     message->from = from;
+    message->came_by = node_port(node, from);
     memcpy(message->bytes, label, label_size);
-    LIST_INSERT_HEAD(&node->broadcast.messages, message, siblings);
+    TAILQ_INSERT_HEAD(&node->broadcast.messages, message, siblings);
     *account_of(node, message) += cost_of(message);
     return message;
 }
@@ -47,55 +48,53 @@ void message_release(struct node *node, struct message *message)
     if (message == NULL || --message->references > 0)
         return;
     *account_of(node, message) -= cost_of(message);
-    LIST_REMOVE(message, siblings);
+    TAILQ_REMOVE(&node->broadcast.messages, message, siblings);
     free(message);
 }
 
+/* A port holds a reference to each message from its `next` on, but for those that came by it. */
 void broadcast_forward(struct node *node, struct message *message)
 {
-    FOR_EACH_ATTACHED_PORT (port, node) {
-        if (port->in_tree && port->id != message->from) {
-            struct parcel *parcel = memory_new(1, sizeof *parcel);
+    TAILQ_REMOVE(&node->broadcast.messages, message, siblings);
+    TAILQ_INSERT_TAIL(&node->broadcast.messages, message, siblings);
+    FOR_EACH_PORT (port, node) {
+        struct relay *relay = &port->relay;
 
-            parcel->message = message;
-            message->references++;
-            STAILQ_INSERT_TAIL(&port->relay.outgoing, parcel, behind);
-        }
+        if (port == message->came_by)
+            continue;
+        if (relay->next == NULL && port->in_tree && port->session != 0)
+            relay->next = message;
+        message->references += relay->next != NULL;
     }
 }
 
-static void drop_first(struct node *node, struct relay *relay)
+/* The port's reference passes to the caller. */
+static struct message *take_next(struct port *port)
 {
-    struct parcel *first = STAILQ_FIRST(&relay->outgoing);
+    struct message *taken = port->relay.next;
+    struct message *next = TAILQ_NEXT(taken, siblings);
 
-    STAILQ_REMOVE_HEAD(&relay->outgoing, behind);
-    message_release(node, first->message);
-    free(first);
+    while (next != NULL && next->came_by == port)
+        next = TAILQ_NEXT(next, siblings);
+    port->relay.next = next;
+    return taken;
 }
 
 /* A begun message is always finished: its part would take up the neighbour's window for ever. */
 void broadcast_drop_queued(struct node *node, struct port *port)
 {
-    struct relay *relay = &port->relay;
-    struct parcel *begun = relay->to_send > 0 ? STAILQ_FIRST(&relay->outgoing) : NULL;
-
-    if (begun != NULL)
-        STAILQ_REMOVE_HEAD(&relay->outgoing, behind);
-    while (!STAILQ_EMPTY(&relay->outgoing))
-        drop_first(node, relay);
-    if (begun != NULL)
-        STAILQ_INSERT_HEAD(&relay->outgoing, begun, behind);
+    while (port->relay.next != NULL)
+        message_release(node, take_next(port));
 }
 
 void broadcast_empty_port(struct node *node, struct port *port)
 {
     struct relay *relay = &port->relay;
 
-    relay->cost_sent = relay->cost_received = 0;
-    relay->to_send = relay->to_receive = 0;
     broadcast_drop_queued(node, port);
+    message_release(node, relay->outgoing);
     message_release(node, relay->incoming);
-    relay->incoming = NULL;
+    *relay = (struct relay){.cost_held = relay->cost_held};
 }
 
 /* The port's number may be given out again, so what came by it counts as this node's own. */
@@ -104,7 +103,7 @@ void broadcast_forget_port(struct node *node, struct port *port)
     struct message *message;
 
     broadcast_empty_port(node, port);
-    LIST_FOREACH (message, &node->broadcast.messages, siblings) {
+    TAILQ_FOREACH (message, &node->broadcast.messages, siblings) {
         if (message->from == port->id) {
             message->from = NO_PORT;
             node->broadcast.cost_held += cost_of(message);
@@ -168,15 +167,14 @@ void broadcast_write(struct frame_out *out)
 {
     struct relay *relay = &out->port->relay;
 
-    while (!STAILQ_EMPTY(&relay->outgoing)) {
-        struct message *message = STAILQ_FIRST(&relay->outgoing)->message;
-
-        if (relay->to_send == 0 && !write_start(out, message))
-            return;
-        write_text(out, message);
+    while (relay->outgoing != NULL || (relay->next != NULL && write_start(out, relay->next))) {
+        if (relay->outgoing == NULL)
+            relay->outgoing = take_next(out->port);
+        write_text(out, relay->outgoing);
         if (relay->to_send > 0)
             return;
-        drop_first(out->node, relay);
+        message_release(out->node, relay->outgoing);
+        relay->outgoing = NULL;
     }
 }
 
@@ -254,6 +252,6 @@ void broadcast_check(struct node *node)
     node->broadcast.cost_held = 0;
     FOR_EACH_PORT (port, node)
         port->relay.cost_held = 0;
-    LIST_FOREACH (message, &node->broadcast.messages, siblings)
+    TAILQ_FOREACH (message, &node->broadcast.messages, siblings)
         *account_of(node, message) += cost_of(message);
 }

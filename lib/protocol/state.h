@@ -44,8 +44,9 @@ struct survey {
 
 /* One broadcast, shared by the ports that have yet to send it. */
 struct message {
-    LIST_ENTRY(message) siblings;
-    size_t references; /* belongs to the allocation, like `size` */
+    TAILQ_ENTRY(message) siblings;
+    const struct port *came_by; /* only ever compared: that port may be gone */
+    size_t references;          /* belongs to the allocation, like `size` */
     size_t size;
     size_t label_size;
     name_t origin;
@@ -57,19 +58,15 @@ struct message {
     char bytes[];     /* the label, a NUL, the text */
 };
 
-struct parcel {
-    STAILQ_ENTRY(parcel) behind;
-    struct message *message;
-};
-
 /* The broadcasts on one link. Costs are counted from the start of the session. */
 struct relay {
-    STAILQ_HEAD(parcel_queue, parcel) outgoing;
+    struct message *next;     /* the first still to be sent, or NULL; the rest follow in the list */
+    struct message *outgoing; /* partly sent, or NULL */
     struct message *incoming; /* partly received, or NULL */
     uint64_t cost_sent;
     uint64_t cost_received;
     uint64_t cost_held; /* of the messages from this link that are still here */
-    uint32_t to_send;   /* bytes left of the first outgoing message; 0 if it is not begun */
+    uint32_t to_send;   /* bytes left of `outgoing` */
     uint32_t to_receive;
 };
 
@@ -83,13 +80,15 @@ struct source {
 };
 
 struct broadcast {
-    LIST_HEAD(message_list, message) messages;
+    /* Those not yet forwarded, then the others in the order of forwarding: all ports' one queue. */
+    TAILQ_HEAD(message_list, message) messages;
     struct source *sources;
     size_t source_count; /* an allocation size */
     uint64_t serial;
     uint64_t texts;
     uint64_t cost_held;
     bool mark_due;
+    bool sent_under_old_name;
 };
 
 /* What the rules read for every destination comes first, and shares a cache line. */
@@ -150,7 +149,8 @@ struct tree {
     struct slot_set stale; /* destinations whose card may have to be passed on */
     bool current;          /* see tree_is_current() */
     uint32_t sides_missing;
-    digest_t sides; /* this node's own term and the sides heard, summed */
+    digest_t certified; /* the verdict and the count of changes when the node was last stable */
+    digest_t sides;     /* this node's own term and the sides heard, summed */
     bool stable;
 };
 

@@ -178,6 +178,8 @@ void tree_step(struct node *node)
     for (slot_t slot; (slot = slot_set_take(&tree->stale)) != NO_SLOT;)
         pass_card_on(node, slot);
     tree->stable = certify(node, add_up_sides(node));
+    if (tree->stable)
+        tree->certified = digest_add(tree->verdict, node->changes);
 }
 
 static bool side_is_complete(const struct node *node, const struct port *port)

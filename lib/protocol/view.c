@@ -79,7 +79,7 @@ size_t node_memory_size(const struct node *node)
 
     FOR_EACH_PORT (port, node)
         size += sizeof *port + 2 * set_size + port->slot_capacity * sizeof(slot_t);
-    LIST_FOREACH (message, &node->broadcast.messages, siblings)
+    TAILQ_FOREACH (message, &node->broadcast.messages, siblings)
         size += sizeof *message + message->label_size + message->size;
     return size;
 }

@@ -114,11 +114,28 @@ static void the_loss_of_the_last_messages_is_told(void **state)
     lockstep_destroy(net);
 }
 
+static void a_message_that_a_reset_cuts_off_is_told_as_a_gap(void **state)
+{
+    struct audience audience = {.size = 10};
+    struct lockstep *net = path(&audience);
+
+    (void)state;
+    send_next(net);
+    node_order_reset(node_at(net, 3));
+    lockstep_settle(net, 4, 3, HELLO);
+    lockstep_run(net, HELLO);
+    assert_int_equal(audience.heard[3], 0);
+    assert_int_equal(audience.unknown_gaps[3], 1);
+    assert_int_equal(audience.unknown_gaps[0], 0);
+    lockstep_destroy(net);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(messages_of_every_size_arrive_once_and_in_order_under_loss),
         cmocka_unit_test(a_fast_sender_waits_and_no_node_holds_more_than_its_window),
+        cmocka_unit_test(a_message_that_a_reset_cuts_off_is_told_as_a_gap),
         cmocka_unit_test(the_loss_of_the_last_messages_is_told),
     };
 

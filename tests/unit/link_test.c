@@ -121,6 +121,22 @@ static void a_stall_of_the_whole_machine_kills_no_link(void **state)
     lockstep_destroy(net);
 }
 
+static void shorter_timers_do_not_judge_the_silence_before_them(void **state)
+{
+    struct lockstep *net = settled_pair();
+    struct node_settings settings = net->settings;
+
+    (void)state;
+    while (net->now - port_at(net, 0, 1)->link.session.heard_at < HELLO / 2)
+        lockstep_run(net, ROUND);
+    settings.hello = HELLO / 10;
+    settings.dead = DEAD / 10;
+    node_configure(node_at(net, 0), &settings);
+    lockstep_run(net, DEAD);
+    assert_int_equal(links_lost(net), 0);
+    lockstep_destroy(net);
+}
+
 static void loss_alone_kills_no_link(void **state)
 {
     struct lockstep *net = settled_pair();
@@ -271,6 +287,7 @@ int main(void)
         cmocka_unit_test(a_replay_neither_disturbs_nor_opens_a_session),
         cmocka_unit_test(silence_ends_a_session_after_dead_and_not_before),
         cmocka_unit_test(a_stall_of_the_whole_machine_kills_no_link),
+        cmocka_unit_test(shorter_timers_do_not_judge_the_silence_before_them),
         cmocka_unit_test(loss_alone_kills_no_link),
         cmocka_unit_test(a_one_way_link_is_named),
         cmocka_unit_test(a_path_that_drops_large_datagrams_is_named),

@@ -136,6 +136,22 @@ static void diffusing_takes_good_news_without_a_hold(void **state)
     lockstep_destroy(net);
 }
 
+static void a_node_that_waits_for_a_dead_neighbor_holds_up_no_repair(void **state)
+{
+    struct trace trace;
+    struct lockstep *net = kite(ROUTING_DIFFUSING, &trace, 1);
+
+    (void)state;
+    lockstep_connect(net, D, A, 1);
+    net->ways[A][D].blocked = net->ways[D][A].blocked = true;
+    lockstep_restart(net, D);
+    lockstep_run(net, 10 * ROUND);
+    cut(net, A, B);
+    follow(net, &trace, HELLO / 5);
+    expect_order(&trace, "c holds a", "b goes by c");
+    lockstep_destroy(net);
+}
+
 static void merlin_segall_answers_the_parent_last_and_only_then_switches(void **state)
 {
     (void)state;
@@ -201,6 +217,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(diffusing_holds_downwards_before_any_distance_rises),
         cmocka_unit_test(diffusing_takes_good_news_without_a_hold),
+        cmocka_unit_test(a_node_that_waits_for_a_dead_neighbor_holds_up_no_repair),
         cmocka_unit_test(merlin_segall_answers_the_parent_last_and_only_then_switches),
         cmocka_unit_test(merlin_segall_reattaches_only_in_a_later_cycle),
         cmocka_unit_test(a_dead_name_leaves_no_trace_in_either_routing),
