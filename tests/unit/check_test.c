@@ -1,5 +1,6 @@
-/* Local checks that random corruption seldom needs alone: each gets the state that calls for it. */
+/* Checks and rules that random cases seldom need alone: each gets the state that calls for it. */
 #include "lockstep.h"
+#include "protocol/reset.h"
 #include "protocol/routing.h"
 #include "unit.h"
 
@@ -116,6 +117,80 @@ static void a_root_that_lost_its_token_issues_another_while_it_waits(void **stat
     lockstep_destroy(net);
 }
 
+/* Only the destination can tell that this cycle will never come, and it is two links away. */
+static void a_wait_for_a_cycle_that_was_never_issued_is_found(void **state)
+{
+    struct lockstep *net = path(ROUTING_MERLIN_SEGALL);
+    struct route *route = &node_at(net, 2)->table.destinations[slot_at(net, 2, 0)].route;
+
+    (void)state;
+    route->hold = 1;
+    route->cycle += 5;
+    lockstep_run(net, net->settings.check);
+    expect_repair(net, node_at(net, 0), 1);
+}
+
+static void a_route_that_is_both_held_and_open_reattaches(void **state)
+{
+    struct lockstep *net = path(ROUTING_MERLIN_SEGALL);
+    struct route *route = &node_at(net, 1)->table.destinations[slot_at(net, 1, 0)].route;
+
+    (void)state;
+    route->hold = 1;
+    route->open = true;
+    expect_repair(net, node_at(net, 1), 0);
+}
+
+static void a_stale_echo_does_not_end_a_new_hold(void **state)
+{
+    struct lockstep *net = path(ROUTING_DIFFUSING);
+    struct node *node = node_at(net, 1);
+    const slot_t slot = slot_at(net, 1, 0);
+
+    (void)state;
+    node->table.destinations[slot].last_hold = 6;
+    node_cell(node, slot, port_at(net, 1, 2))->heard.echo = 7;
+    node_set_carrier(node, net->ways[1][0].port, false);
+    lockstep_run(net, ROUND);
+    assert_int_not_equal(node->table.destinations[slot].route.hold, 0);
+    lockstep_destroy(net);
+}
+
+static void of_equal_offers_the_smaller_name_wins(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        struct lockstep *net = lockstep_create(4, ROUTING_DIFFUSING, 64, seed);
+        const unsigned smaller = node_name(node_at(net, 1)) < node_name(node_at(net, 3)) ? 1 : 3;
+
+        for (unsigned i = 0; i < 4; i++)
+            lockstep_connect(net, i, (i + 1) % 4, 1);
+        lockstep_settle(net, 4, 3, DEAD);
+        assert_int_equal(node_next_hop(node_at(net, 0), node_name(node_at(net, 2))),
+                         net->ways[0][smaller].port);
+        lockstep_destroy(net);
+    }
+}
+
+/* One long arm and one short: the short one is done early, and must still wait. */
+static void no_node_leaves_a_reset_before_all_have_joined(void **state)
+{
+    struct lockstep *net = lockstep_create(LOCKSTEP_NODES, ROUTING_DIFFUSING, 64, 1);
+
+    (void)state;
+    for (unsigned i = 1; i < net->count; i++)
+        lockstep_connect(net, i - 1, i, 1);
+    lockstep_settle(net, net->count, net->count - 1, DEAD);
+    node_order_reset(node_at(net, 1));
+    while (node_counters(node_at(net, net->count - 1))->resets == 0) {
+        for (unsigned i = 0; i < net->count; i++)
+            assert_int_equal(reset_is_under_way(node_at(net, i)),
+                             node_counters(node_at(net, i))->resets);
+        lockstep_run(net, ROUND);
+    }
+    lockstep_destroy(net);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -125,6 +200,11 @@ int main(void)
         cmocka_unit_test(a_high_cycle_number_is_found_before_it_overflows),
         cmocka_unit_test(a_distance_beyond_every_path_is_found),
         cmocka_unit_test(a_root_that_lost_its_token_issues_another_while_it_waits),
+        cmocka_unit_test(a_wait_for_a_cycle_that_was_never_issued_is_found),
+        cmocka_unit_test(a_route_that_is_both_held_and_open_reattaches),
+        cmocka_unit_test(a_stale_echo_does_not_end_a_new_hold),
+        cmocka_unit_test(of_equal_offers_the_smaller_name_wins),
+        cmocka_unit_test(no_node_leaves_a_reset_before_all_have_joined),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,8 +1,8 @@
 /* mdstlab sim: one measured run on a graph file, or a batch of random cases. */
 #include <sodium.h>
 #include <stdlib.h>
-#include <string.h>
 
+#include "base/memory.h"
 #include "config/routing_name.h"
 #include "lab/commands.h"
 #include "lab/message.h"
@@ -108,6 +108,7 @@ static void parse_incident(struct argp_state *state, struct request *request, in
 static void parse_file_option(struct argp_state *state, struct request *request, int key,
                               const char *text)
 {
+    static const char *const starts[] = {"clean", "corrupt"};
     struct experiment *experiment = &request->experiment;
 
     request->has_file_option = true;
@@ -116,9 +117,8 @@ static void parse_file_option(struct argp_state *state, struct request *request,
     } else if (key == OPTION_SEED) {
         experiment->seed = options_number(state, "--seed", text, 0, UINT64_MAX);
     } else if (key == OPTION_START) {
-        experiment->corrupt_start = strcmp(text, "corrupt") == 0;
-        if (!experiment->corrupt_start && strcmp(text, "clean") != 0)
-            argp_error(state, "--start takes clean or corrupt");
+        experiment->corrupt_start =
+            options_choice(state, "--start", text, starts, COUNT_OF(starts)) == 1;
     } else if (key == OPTION_CHECK) {
         experiment->check =
             ROUND * options_number(state, "--check", text, MIN_CHECK_ROUNDS, MAX_CHECK_ROUNDS);
