@@ -204,18 +204,18 @@ static bool place_incident(struct request *request, const struct topology *topol
     return true;
 }
 
-static bool run_experiment(struct request *request, const struct topology *topology)
+static bool run_experiment(const struct request *request, const struct topology *topology)
 {
-    struct experiment *experiment = &request->experiment;
-    const bool corrupt = experiment->corrupt_start || experiment->incident == INCIDENT_CLASH;
+    struct experiment experiment = request->experiment;
+    const bool corrupt = experiment.corrupt_start || experiment.incident == INCIDENT_CLASH;
     struct cost cost;
 
-    experiment->topology = topology;
-    if (experiment->check == 0)
-        experiment->check = (corrupt ? CORRUPT_CHECK_ROUNDS : DEFAULT_CHECK_ROUNDS) * ROUND;
+    experiment.topology = topology;
+    if (experiment.check == 0)
+        experiment.check = (corrupt ? CORRUPT_CHECK_ROUNDS : DEFAULT_CHECK_ROUNDS) * ROUND;
     if (request->batch.first.trace != NULL)
-        experiment->trace = request->json ? stderr : stdout;
-    if (!experiment_run(experiment, &cost))
+        experiment.trace = request->json ? stderr : stdout;
+    if (!experiment_run(&experiment, &cost))
         return false;
     cost_print(&cost, request->json);
     return cost.failure[0] == '\0' || complain("%s", cost.failure);
