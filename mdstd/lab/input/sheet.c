@@ -15,8 +15,7 @@ struct splitter {
     size_t line;
     size_t cell_count;
     size_t row_start; /* the first cell of the row in the making */
-    char
-        *free_space; /* in the storage; a cell and its terminator are no longer than their source */
+    char *free_space; /* in the storage, which has room for a terminator after every byte */
 };
 
 static void add_cell(void *bytes, size_t size, void *context)
@@ -167,7 +166,7 @@ static bool split_by_separator(struct splitter *splitter, char *text)
 bool sheet_split(struct sheet *sheet, const struct input *input, char separator)
 {
     *sheet = (struct sheet){
-        .path = input->path, .separator = separator, .storage = memory_new(input->size + 2, 1)};
+        .path = input->path, .separator = separator, .storage = memory_new(input->size + 1, 2)};
 
     struct splitter splitter = {.sheet = sheet, .line = 1, .free_space = sheet->storage};
     bool done = separator == BLANKS ? split_by_blanks(&splitter, input->text)
