@@ -92,8 +92,8 @@ def _build_parser() -> ArgumentParser:
     logs.add_argument("nodes", metavar="NODE", nargs="*")
     logs.add_argument("-f", "--follow", action="store_true", help="keep printing new lines")
     add("draw", commands.draw, "draw the graph and its tree", _place, _timeout).add_argument(
-        "-o", "--output", type=Path, default="mesh.svg", metavar="FILE",
-        help="an .svg, .png, .pdf or .dot file (default: mesh.svg)")
+        "-o", "--output", default="mesh.svg", metavar="FILE",
+        help="an .svg, .png, .pdf or .dot file, or - to print SVG (default: mesh.svg)")
     add("cut", commands.cut, "take a link down", _link, _place, _waiting)
     add("heal", commands.heal, "bring a link back", _link, _place, _waiting)
     add("weight", commands.weight, "change a link's weight", _link, _place, _waiting).add_argument(

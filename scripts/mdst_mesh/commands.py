@@ -75,7 +75,8 @@ def logs(args: Namespace) -> None:
 
 def draw(args: Namespace) -> None:
     report.draw(Mesh.load(args.dir), args.output, args.timeout)
-    print(f"Wrote {args.output}", file=sys.stderr)
+    if args.output != "-":
+        print(f"Wrote {args.output}", file=sys.stderr)
 
 
 def _then_settle(change: Callable[[Mesh, Namespace], Link | None]) -> Callable[[Namespace], None]:

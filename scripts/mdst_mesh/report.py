@@ -119,8 +119,8 @@ def print_logs(mesh: Mesh, nodes: list[str], follow: bool) -> None:
             return
 
 
-def draw(mesh: Mesh, output: Path, timeout_s: float | None) -> None:
-    """Draws the trees that the daemons hold, not the solver's."""
+def draw(mesh: Mesh, output: str, timeout_s: float | None) -> None:
+    """Draws the trees that the daemons hold, not the solver's. The output "-" prints SVG."""
     pids = processes.running(mesh)
     with Progress() as progress:
         parts = settle(mesh, pids, progress, timeout_s)
@@ -132,8 +132,9 @@ def draw(mesh: Mesh, output: Path, timeout_s: float | None) -> None:
             tree_file = Path(scratch, f"{index}.json")
             tree_file.write_text(json.dumps(_tree_by_slugs(mesh, part)))
             options.append(f"--tree={tree_file}")
-        output_of("mdstlab", "draw", "--format=json", "--weight=weight", "-o", output, *options,
-                  "-", given=graph_json(mesh))
+        printed = output_of("mdstlab", "draw", "--format=json", "--weight=weight", "-o", output,
+                            *options, "-", given=graph_json(mesh))
+    sys.stdout.buffer.write(printed.encode())
 
 
 def _tree_by_slugs(mesh: Mesh, part: Part) -> Reply:

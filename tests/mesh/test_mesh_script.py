@@ -188,6 +188,7 @@ def test_delay_is_what_auto_weights_measure(local):
 def test_draw_shows_the_whole_graph_after_faults(local, tmp_path):
     local.up(graphs.ring(5))
     local("draw", "-o", tmp_path / "whole.svg")
+    assert local("draw", "-o", "-").stdout == (tmp_path / "whole.svg").read_text()
     local("kill", "n0")
     local("cut", "n2", "n3")
     local("draw", "-o", tmp_path / "split.svg")
