@@ -25,7 +25,8 @@ def read_mesh(file: str, reader_options: list[str], folder: Path, settings: Sett
     nodes = {}
     for index, node in enumerate(graph["nodes"]):
         keeps_label = uses[node["label"]] == 1 and is_writable(node["label"])
-        nodes[node["slug"]] = Node(index, node["id"], node["label" if keeps_label else "slug"],
+        nodes[node["slug"]] = Node(index, node["id"], node["label"],
+                                   node["label" if keeps_label else "slug"],
                                    {axis: float(node[axis]) for axis in "xy" if axis in node})
     links = [Link(slug_by_id[link["source"]], slug_by_id[link["target"]], f"{link['weight']:f}")
              for link in graph["links"]]

@@ -14,6 +14,7 @@ from .relay import Address
 HOSTS_PER_BLOCK = 250
 DEFAULT_DEAD_MS = 3000
 LONGEST_SOCKET_STEM = 64
+MOST_LISTED = 20  # nodes in a message
 STATE_FILE = "mesh.json"
 
 
@@ -21,6 +22,7 @@ STATE_FILE = "mesh.json"
 class Node:
     index: int
     id: str  # in the graph file
+    file_label: str
     label: str  # the daemon's own: no two are equal
     position: dict[str, float]  # x and y, if the file has them
 
@@ -57,6 +59,10 @@ def folder_in(directory: Path | None) -> Path:
 
 def no_mesh_in(folder: Path) -> MeshError:
     return MeshError(f"no mesh is up in {folder}; `up FILE` starts one")
+
+
+def _some(nodes: list[str]) -> str:
+    return ", ".join(nodes[:MOST_LISTED]) + (", ..." if len(nodes) > MOST_LISTED else "")
 
 
 def check_ownership(folder: Path) -> None:
@@ -132,12 +138,15 @@ class Mesh:
     def find_node(self, word: str) -> str:
         if word in self.nodes:
             return word
-        for attribute in "label", "id":
-            for slug, node in self.nodes.items():
-                if getattr(node, attribute) == word:
-                    return slug
-        some = ", ".join(list(self.nodes)[:20]) + (", ..." if len(self.nodes) > 20 else "")
-        raise MeshError(f"no node {word!r}; the nodes are {some}")
+        labelled = [slug for slug, node in self.nodes.items() if node.file_label == word]
+        if len(labelled) == 1:
+            return labelled[0]
+        for slug, node in self.nodes.items():
+            if node.id == word:
+                return slug
+        if labelled:
+            raise MeshError(f"several nodes are labelled {word!r}; choose from {_some(labelled)}")
+        raise MeshError(f"no node {word!r}; the nodes are {_some(list(self.nodes))}")
 
     def find_link(self, a_word: str, b_word: str) -> Link:
         a, b = self.find_node(a_word), self.find_node(b_word)

@@ -168,6 +168,8 @@ def test_other_formats_and_awkward_labels(local, tmp_path):
     assert "4 nodes, diameter 6," in local("up", tmp_path / "g.json", "--weight", "km").stdout
     assert parse(local("ctl", labels[0], "--json").stdout)["label"] == labels[0]
     assert len({row["label"] for row in parse(local("ctl", 3, "tree", "-j").stdout)["tree"]}) == 4
+    assert local("ctl", labels[3], "routes").stdout == local("ctl", 3, "routes").stdout
+    assert "choose from twin-1, twin-2" in local("kill", "twin", status=1).stderr
 
 
 def test_delay_is_what_auto_weights_measure(local):
