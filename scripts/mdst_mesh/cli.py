@@ -8,7 +8,7 @@ import os
 import resource
 import signal
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
@@ -18,6 +18,16 @@ from .programs import output_of
 
 AddOptions = Callable[[ArgumentParser], None]
 LONGEST_TIMER_MS = 24 * 3600 * 1000
+
+
+class _PrintVersion(Action):
+    def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
+        print("mdst-mesh", output_of("mdstctl", "--version").split()[-1], flush=True)
+        parser.exit()
+
+
+def _version(parser: ArgumentParser) -> None:
+    parser.add_argument("-V", "--version", action=_PrintVersion, nargs=0, help="show the version")
 
 
 def _place(parser: ArgumentParser) -> None:
@@ -69,7 +79,7 @@ def _network(parser: ArgumentParser) -> None:
 def _build_parser() -> ArgumentParser:
     parser = ArgumentParser(description="Run a mesh of real mdstd daemons on this machine.",
                             epilog="COMMAND --help lists a command's options.")
-    parser.add_argument("--version", action="store_true", help="show the version")
+    _version(parser)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
 
     def add(word: str, run: Callable[[Namespace], None], purpose: str,
@@ -77,7 +87,7 @@ def _build_parser() -> ArgumentParser:
         subparser = subparsers.add_parser(word, help=purpose, description=purpose,
                                           allow_abbrev=False)
         subparser.set_defaults(run=run, parser=subparser)
-        for add_options in option_sets:
+        for add_options in _version, *option_sets:
             add_options(subparser)
         return subparser
 
@@ -122,7 +132,7 @@ def _parse(words: list[str]) -> Namespace:
     args, rest = parser.parse_known_args(words)
     if rest:
         vars(args).get("parser", parser).error(f"unrecognized arguments: {' '.join(rest)}")
-    if not args.version and "run" not in args:
+    if "run" not in args:
         parser.print_help(sys.stderr)
         parser.exit(2)
     return args
@@ -148,10 +158,7 @@ def main(words: list[str]) -> int:
     try:
         _prepare_process()
         args = _parse(words)
-        if args.version:
-            print("mdst-mesh", output_of("mdstctl", "--version").split()[-1])
-        else:
-            args.run(args)
+        args.run(args)
         sys.stdout.flush()
     except Interrupted as interruption:
         return _end_by(interruption.signal_number)

@@ -104,6 +104,12 @@ def test_each_fault_returns_once_it_is_repaired(local):
     local.assert_exact({**edges, ("n3", "n4"): 1000}, "n1")
 
 
+@pytest.mark.parametrize("words", [["--version"], ["-V"], ["up", "--version"]])
+def test_version(words):
+    number = run("mdstd", "--version").stdout.split()[-1]
+    assert run(sys.executable, SCRIPT, *words).stdout == f"mdst-mesh {number}\n"
+
+
 def test_mistakes_are_named_and_change_nothing(local):
     assert "no mesh is up" in local("status", status=1).stderr
     local.up(graphs.path(3))
