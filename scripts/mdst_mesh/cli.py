@@ -118,8 +118,17 @@ def _build_parser() -> ArgumentParser:
     return parser
 
 
+def _command_first(words: list[str]) -> list[str]:
+    """Moves a leading --dir behind the command word, whose option it is."""
+    if not words or words[0].partition("=")[0] != "--dir":
+        return words
+    size = 1 if "=" in words[0] else 2
+    return words[size:size + 1] + words[:size] + words[size + 1:]
+
+
 def _parse(words: list[str]) -> Namespace:
     parser = _build_parser()
+    words = _command_first(words)
     if words[:1] == ["ctl"]:
         end = words.index("--") if "--" in words else len(words)
         args, rest = parser.parse_known_args(words[:end])

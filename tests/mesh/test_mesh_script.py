@@ -110,6 +110,12 @@ def test_version(words):
     assert run(sys.executable, SCRIPT, *words).stdout == f"mdst-mesh {number}\n"
 
 
+def test_dir_may_come_before_the_command(local):
+    local.up(graphs.path(2))
+    for option in ["--dir", local.directory], [f"--dir={local.directory}"]:
+        assert parse(run(sys.executable, SCRIPT, *option, "ctl", "n0", "-j").stdout)["nodes"] == 2
+
+
 def test_mistakes_are_named_and_change_nothing(local):
     assert "no mesh is up" in local("status", status=1).stderr
     local.up(graphs.path(3))
