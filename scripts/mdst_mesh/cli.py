@@ -96,8 +96,10 @@ def _build_parser() -> ArgumentParser:
             "--auto", action="store_true", help="let the daemons measure every link's weight")
     add("status", commands.status, "show every node's state", _place).add_argument(
         "--json", action="store_true", help="print JSON")
-    add("ctl", commands.ctl, "run mdstctl at a node; all other arguments go to it",
-        _place).add_argument("node", metavar="NODE")
+    ctl = add("ctl", commands.ctl, "run mdstctl at a node", _place)
+    ctl.add_argument("node", metavar="NODE")
+    ctl.usage = "%(prog)s [--dir DIR] NODE [--] [ARGUMENT ...]"
+    ctl.epilog = "The arguments go to mdstctl. `ctl NODE -- --help` lists its commands."
     logs = add("logs", commands.logs, "print the logs of some nodes, or of all", _place)
     logs.add_argument("nodes", metavar="NODE", nargs="*")
     logs.add_argument("-f", "--follow", action="store_true", help="keep printing new lines")

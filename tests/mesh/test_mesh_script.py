@@ -116,6 +116,12 @@ def test_dir_may_come_before_the_command(local):
         assert parse(run(sys.executable, SCRIPT, *option, "ctl", "n0", "-j").stdout)["nodes"] == 2
 
 
+def test_the_help_of_ctl_leads_to_that_of_mdstctl(local):
+    local.up(graphs.path(2))
+    assert "ctl NODE -- --help" in " ".join(local("ctl", "--help").stdout.split())
+    assert local("ctl", "n0", "--", "--help").stdout == run("mdstctl", "--help").stdout
+
+
 def test_mistakes_are_named_and_change_nothing(local):
     assert "no mesh is up" in local("status", status=1).stderr
     local.up(graphs.path(3))
