@@ -34,24 +34,30 @@ static void print_usage(FILE *out)
           out);
 }
 
-static int run_command(const struct command *command, int argc, char **argv)
+static const struct command *command_named(const char *word)
+{
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (strcmp(word, commands[i].name) == 0)
+            return &commands[i];
+    return NULL;
+}
+
+/* The command's word is argv[place], and all the others are its arguments. */
+static int run_command(const struct command *command, int place, int argc, char **argv)
 {
     static char name[32];
 
     /* argp takes the name for its messages from the first argument. */
     snprintf(name, sizeof(name), "mdstlab %s", command->name);
+    for (; place > 0; place--)
+        argv[place] = argv[place - 1];
     argv[0] = name;
     return command->run(argc, argv);
 }
 
-static int dispatch(int argc, char **argv)
+static int run_without_command(const char *word)
 {
-    const char *word = argv[0];
-
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (strcmp(word, commands[i].name) == 0)
-            return run_command(&commands[i], argc, argv);
-    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
+    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
         print_usage(stdout);
         return EXIT_SUCCESS;
     }
@@ -59,9 +65,30 @@ static int dispatch(int argc, char **argv)
         puts(LAB_VERSION);
         return EXIT_SUCCESS;
     }
-    complain("unknown command \"%s\"", word);
+    if (*word == '-')
+        complain("no command goes with \"%s\"", word);
+    else
+        complain("unknown command \"%s\"", word);
     print_usage(stderr);
     return EXIT_USAGE;
+}
+
+/* As with mdstctl, options may come before the command. */
+static int dispatch(int argc, char **argv)
+{
+    static char help_option[] = "--help";
+
+    if (strcmp(argv[0], "help") == 0)
+        argv[0] = help_option;
+
+    int places = *argv[0] == '-' ? argc : 1;
+    for (int place = 0; place < places; place++) {
+        const struct command *command = command_named(argv[place]);
+
+        if (command != NULL)
+            return run_command(command, place, argc, argv);
+    }
+    return run_without_command(argv[0]);
 }
 
 int main(int argc, char **argv)

@@ -89,6 +89,7 @@ def test_impossible_shapes_are_refused():
 
 @pytest.mark.parametrize("arguments", [
     "", "resolve", "solve", "solve a b", "solve g --cut a", "solve g --format dot", "generate ring",
+    "--json", "--json resolve", "--bogus solve g", "g solve",
     "generate blob 3", "generate ring 3x", "draw g", "draw g -o g.bmp", "configs g", "configs -o d",
 ])
 def test_wrong_usage(arguments):
@@ -99,3 +100,10 @@ def test_wrong_usage(arguments):
 def test_help_and_version(command):
     assert f"Usage: mdstlab {command}" in run("mdstlab", command, "--help").stdout
     assert run("mdstlab", command, "--version").stdout == run("mdstlab", "--version").stdout
+    assert f"Usage: mdstlab {command}" in run("mdstlab", "help", command).stdout
+
+
+def test_options_may_come_before_the_command():
+    table = "source,target,km\na,b,3\nb,c,4\n"
+    done = run("mdstlab", "--json", "--weight", "km", "solve", "-", input=table)
+    assert parse(done.stdout)["diameter"] == 7
