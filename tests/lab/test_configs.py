@@ -72,6 +72,12 @@ def test_weights_are_measured_where_the_graph_gives_none(cluster):
         assert cluster.config("h0")["neighbor h1"]["weight"] == weight
 
 
+@pytest.mark.parametrize("hosts, weight", [(TEN_HOSTS, "auto"), (None, "1")], ids=["auto", "1"])
+def test_the_note_names_the_weight_that_is_written(cluster, hosts, weight):
+    notes = run("mdstlab", *cluster.arguments(hosts, "h0 h1")).stderr
+    assert f"every edge has weight {weight}\n" in notes
+
+
 def test_a_new_host_touches_only_its_neighbors(cluster):
     cluster.write(TEN_HOSTS)
     before = cluster.files()

@@ -165,6 +165,7 @@ int configs_main(int argc, char **argv)
     struct plan plan;
 
     options_parse(&parser, argc, argv, &options);
+    options.source.is_measured = options.hosts != NULL;
 
     bool done = plan_make(&plan, &options.source, options.hosts, options.port) &&
                 write_plan(&plan, &options);

@@ -176,7 +176,7 @@ bool plan_make(struct plan *plan, const struct source *source, const char *hosts
     else if (!load_nodes(plan, source) ||
              !(hosts_path != NULL ? match_hosts(plan) : make_loopback_hosts(plan, port)))
         return false;
-    plan->measures_weights = hosts_path != NULL && !plan->topology.is_weighted;
+    plan->measures_weights = source->is_measured && !plan->topology.is_weighted;
     sort_arcs(plan);
     return true;
 }

@@ -31,6 +31,7 @@ struct draft {
     bool expects_decimal_commas;
     bool is_geographic;
     bool is_unweighted;     /* whatever the attributes say */
+    bool is_measured;       /* as in struct source */
     bool ones_are_defaults; /* the file says so: it is unweighted if every weight is 1 */
 
     struct site *sites;

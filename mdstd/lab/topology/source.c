@@ -136,6 +136,7 @@ bool topology_parse(struct topology *topology, const struct source *source,
     *topology = (struct topology){0};
     draft_init(&draft, input->path, source->weight);
     draft.is_unweighted = source->unweighted;
+    draft.is_measured = source->is_measured;
 
     bool done = read_draft(&draft, source->format, input) && draft_finish(&draft, topology);
     draft_release(&draft);

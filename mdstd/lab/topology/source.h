@@ -20,6 +20,7 @@ enum graph_format {
 struct source {
     const char *path;
     bool is_optional; /* set it before parsing, if the command can do without a file */
+    bool is_measured; /* the daemons will measure the weights, if the file gives none */
     enum graph_format format;
     const char *weight;
     bool unweighted;

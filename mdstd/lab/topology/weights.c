@@ -163,9 +163,10 @@ static bool do_without_weights(const struct draft *draft)
     if (draft->wanted != NULL)
         return complain("%s: no edge has \"%s\"; numeric attributes: %s", draft->path,
                         draft->wanted, has_any ? names.text : "none");
-    note("%s: %s, so every edge has weight 1%s%s", draft->path,
+    note("%s: %s, so every edge has weight %s%s%s", draft->path,
          draft->attribute_count > 1 ? "several attributes could be the weight" : "no weights",
-         has_any ? "; --weight can pick from: " : "", names.text);
+         draft->is_measured ? "auto" : "1", has_any ? "; --weight can pick from: " : "",
+         names.text);
     return true;
 }
 
