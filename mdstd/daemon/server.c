@@ -41,20 +41,29 @@ bool server_has_room_for_stream(struct server *server)
     return streams < client_limit() * 3 / 4;
 }
 
+/* One that waits for its reply goes only if no other can. */
+static bool goes_before(const struct client *a, const struct client *b)
+{
+    return a->is_held != b->is_held ? b->is_held : a->active < b->active;
+}
+
 static bool evict_idlest(struct server *server)
 {
     struct client *idlest = NULL;
+    usec_t now = clock_now();
 
     for (struct client *client = server->clients; client != NULL; client = client->next) {
-        if (!client->is_held && (idlest == NULL || client->active < idlest->active) &&
-            !is_stream(client))
+        if (now - client->active >= IDLE_BEFORE_EVICTION &&
+            (idlest == NULL || goes_before(client, idlest)) && !is_stream(client))
             idlest = client;
     }
-    if (idlest == NULL || clock_now() - idlest->active < IDLE_BEFORE_EVICTION)
+    if (idlest == NULL)
         return false;
     log_limited(&server->log_limit, LEVEL_WARNING, "too many control clients; closing idle ones");
     if (!idlest->is_dropped)
-        client_drop(idlest, "dropped: this connection was idle and its place was needed");
+        client_drop(idlest, idlest->is_held
+                                ? "not sent: too many clients are waiting to send"
+                                : "dropped: this connection was idle and its place was needed");
     client_free(idlest);
     return true;
 }

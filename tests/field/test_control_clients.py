@@ -12,6 +12,7 @@ from field.rig import Rig
 from support.waiting import wait_until
 
 STATUS = b'{"command":"status"}\n'
+SLOW_START = "hello_ms = 600000\ndead_ms = 1800000"  # a waits half a hello for b, and is not stable
 
 
 def stuff(control, data):
@@ -127,8 +128,8 @@ def test_a_busy_sender_does_not_keep_another_waiting(pair):
 
 
 def test_a_sender_waits_for_a_stable_tree_but_only_as_long_as_it_said():
-    with Rig(timers="hello_ms = 600000\ndead_ms = 1800000") as rig:
-        rig.start("a")  # which waits half a hello for b before it settles for itself
+    with Rig(timers=SLOW_START) as rig:
+        rig.start("a")
         with rig.connect("a") as listener, rig.connect("a") as patient:
             listener.ask("listen")
             assert "not stable" in rig.refusal("a", "send", text="hasty", timeout=0.05)
@@ -160,6 +161,19 @@ def test_streams_cannot_take_every_place():
         assert "too many" in rig.refusal("a", "watch")
         clients.close()
         rig.ask("a", "watch")
+
+
+def test_waiting_senders_cannot_take_every_place():
+    with Rig(timers=SLOW_START) as rig, ExitStack() as clients:
+        rig.launcher["a"] = ["prlimit", "--nofile=40"]
+        rig.start("a")
+        senders = [clients.enter_context(rig.connect("a")) for _ in range(20)]
+        for sender in senders:
+            sender.send("send", text="waiting", timeout=3600)
+        assert not rig.ask("a", "status")["stable"]
+        rig.start("b")
+        refused, *others = sorted((sender.read() for sender in senders), key=len, reverse=True)
+        assert "not sent" in refused["error"] and others == [{}] * 19
 
 
 def test_with_no_descriptor_left_the_daemon_waits_and_recovers(pair):
