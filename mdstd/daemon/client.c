@@ -17,6 +17,7 @@
 
 enum {
     READ_SIZE = 16 * 1024,
+    MAX_UNREAD_REPLIES = 16 * 1024, /* bytes; past them, its further requests wait */
     MAX_BACKLOG = 4 << 20,
 };
 
@@ -62,7 +63,12 @@ static bool is_finished(const struct client *client)
                                   !client->is_held && !awaits_stream);
 }
 
-/* A request that is waiting gets its turn through the write event, after all other clients. */
+static bool may_be_served(const struct client *client)
+{
+    return !client->is_held && evbuffer_get_length(client->output) < MAX_UNREAD_REPLIES;
+}
+
+/* A request that is waiting gets its turn in the loop's next pass, after all other clients. */
 static void schedule(struct client *client)
 {
     bool has_request = request_size(client) > 0;
@@ -71,10 +77,9 @@ static void schedule(struct client *client)
         event_del(client->readable);
     else
         event_add(client->readable, NULL);
-    if (is_finished(client))
-        event_active(client->writable, EV_WRITE, 0);
-    else if ((has_output(client) || (has_request && !client->is_held)) &&
-             !event_pending(client->writable, EV_WRITE, NULL))
+    if (is_finished(client) || (has_request && may_be_served(client)))
+        timer_start(client->due, 0);
+    if (has_output(client) && !event_pending(client->writable, EV_WRITE, NULL))
         timer_start(client->writable, MAX_STALL);
     if (client_buffered(client) > READ_SIZE)
         client->handlers->on_buffering(client->handlers->context);
@@ -164,7 +169,7 @@ static void serve_request(struct client *client)
 {
     size_t size = request_size(client);
 
-    if (size == 0 || has_output(client) || client->is_held)
+    if (size == 0 || !may_be_served(client))
         return;
 
     /* A copy, since whatever the request sets off may drop this client and clear its input. */
@@ -218,6 +223,12 @@ static void on_writable(evutil_socket_t fd, short what, void *context)
     proceed(client);
 }
 
+static void on_due(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd, (void)what;
+    proceed(context);
+}
+
 struct client *client_create(struct event_base *base, int fd,
                              const struct client_handlers *handlers)
 {
@@ -228,6 +239,7 @@ struct client *client_create(struct event_base *base, int fd,
                         .fd = fd,
                         .readable = event_new(base, fd, EV_READ | EV_PERSIST, on_readable, client),
                         .writable = event_new(base, fd, EV_WRITE, on_writable, client),
+                        .due = evtimer_new(base, on_due, client),
                         .input = evbuffer_new(),
                         .output = evbuffer_new(),
                         .active = clock_now()};
@@ -240,6 +252,7 @@ void client_free(struct client *client)
     client->handlers->on_free(client->handlers->context, client);
     event_free(client->readable);
     event_free(client->writable);
+    event_free(client->due);
     evbuffer_free(client->input);
     evbuffer_free(client->output);
     close(client->fd);

@@ -1,8 +1,8 @@
 /*
  * One connection to the control socket, as lines in and lines out.
  *
- * A client gets one request served per pass of the loop, and only once it has taken the previous
- * reply, so a flood or a stall costs the others nothing. It is freed only from the loop: no call
+ * Clients are served in turns, a request at a time, and only while few of their replies are unread,
+ * so a flood or a stall costs the others nothing. A client is freed only from the loop: no call
  * here invalidates a pointer, except client_free().
  */
 #ifndef MDST_DAEMON_CLIENT_H
@@ -31,7 +31,7 @@ struct client {
 
     const struct client_handlers *handlers;
     int fd;
-    struct event *readable, *writable;
+    struct event *readable, *writable, *due;
     struct evbuffer *input, *output;
     usec_t active; /* when a byte last moved */
     bool at_end;   /* it will write no more */

@@ -117,6 +117,14 @@ def test_what_a_client_sent_before_it_left_is_still_done(pair):
         assert [listener.read()["text"] for _ in range(50)] == [str(i) for i in range(50)]
 
 
+def test_a_sender_may_read_its_replies_late(pair):
+    with pair.connect("b") as listener, pair.connect("a") as sender:
+        listener.ask("listen")
+        sender.socket.sendall(b'{"command":"send","text":"x"}\n' * 1000)
+        assert [listener.read()["text"] for _ in range(1000)] == ["x"] * 1000
+        assert [sender.read() for _ in range(1000)] == [{}] * 1000
+
+
 def test_a_busy_sender_does_not_keep_another_waiting(pair):
     with pair.connect("b") as listener, pair.connect("a") as busy, pair.connect("a") as other:
         listener.ask("listen")
