@@ -13,6 +13,7 @@
 #include "daemon/clock.h"
 
 #define MAX_STALL (10 * SECOND)
+#define HANG_UP_POLL (1 * SECOND)
 #define STALLED "dropped: this client did not read fast enough"
 
 enum {
@@ -53,14 +54,17 @@ static bool has_output(const struct client *client)
 }
 
 /* One that has only stopped writing, as `echo ... | socat` does, still gets its stream. */
+static bool awaits_stream(const struct client *client)
+{
+    return (client->listens || client->watches) && !client->is_gone;
+}
+
 static bool is_finished(const struct client *client)
 {
-    bool awaits_stream = (client->listens || client->watches) && !client->is_gone;
-
     if (has_output(client))
         return false;
     return client->is_dropped || (client->at_end && evbuffer_get_length(client->input) == 0 &&
-                                  !client->is_held && !awaits_stream);
+                                  !client->is_held && !awaits_stream(client));
 }
 
 static bool may_be_served(const struct client *client)
@@ -79,6 +83,8 @@ static void schedule(struct client *client)
         event_add(client->readable, NULL);
     if (is_finished(client) || (has_request && may_be_served(client)))
         timer_start(client->due, 0);
+    else if (client->at_end && awaits_stream(client)) /* no event tells of its final close */
+        timer_start(client->due, HANG_UP_POLL);
     if (has_output(client) && !event_pending(client->writable, EV_WRITE, NULL))
         timer_start(client->writable, MAX_STALL);
     if (client_buffered(client) > READ_SIZE)
@@ -183,6 +189,8 @@ static void serve_request(struct client *client)
 
 static void proceed(struct client *client)
 {
+    if (client->at_end && awaits_stream(client))
+        client->is_gone = client_has_hung_up(client);
     serve_request(client);
     if (is_finished(client))
         client_free(client);
@@ -202,7 +210,6 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
         client->active = clock_now();
     } else if (size == 0 || (errno != EAGAIN && errno != EINTR)) {
         client->at_end = true;
-        client->is_gone = (client->listens || client->watches) && client_has_hung_up(client);
     }
 
     size_t line = first_line_size(client->input);

@@ -107,6 +107,16 @@ def test_clients_that_vanish_leave_nothing_behind(pair):
         pair.assert_idle("a")
 
 
+def test_a_stream_that_closes_in_two_steps_leaves_nothing_behind(pair):
+    pair.assert_idle("a")
+    descriptors = pair.descriptors("a")
+    with pair.connect("a") as listener:
+        listener.ask("listen")
+        listener.socket.shutdown(socket.SHUT_WR)
+        pair.assert_idle("a")
+    wait_until(lambda: pair.descriptors("a") == descriptors, "the connection to close")
+
+
 def test_what_a_client_sent_before_it_left_is_still_done(pair):
     with pair.connect("b") as listener:
         listener.ask("listen")
