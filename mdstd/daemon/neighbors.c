@@ -111,12 +111,17 @@ static bool find_address(const struct config *config, const struct endpoint *add
     return false;
 }
 
-/* An order to take a link down outlasts a change of its address. */
-static void hand_on_order(const struct config *config, const struct neighbor *leaving,
+/* An order to stay down keeps to the name that it was given for, or else to the address. */
+static void hand_on_order(const struct config *config, const struct neighbor_config *ordered,
                           bool *taken_down)
 {
-    for (size_t i = 0; leaving->is_taken_down && i < config->neighbor_count; i++)
-        taken_down[i] |= strcmp(config->neighbors[i].name, leaving->config->name) == 0;
+    size_t position = 0;
+
+    while (position < config->neighbor_count &&
+           strcmp(config->neighbors[position].name, ordered->name) != 0)
+        position++;
+    if (position < config->neighbor_count || find_address(config, &ordered->address, &position))
+        taken_down[position] = true;
 }
 
 void neighbors_follow_config(struct daemon *daemon)
@@ -129,20 +134,20 @@ void neighbors_follow_config(struct daemon *daemon)
         struct neighbor *old = daemon->neighbors[i];
         size_t position = i;
 
+        if (old->is_taken_down)
+            hand_on_order(config, old->config, taken_down);
         if (find_address(config, &old->config->address, &position)) {
             next[position] = old;
             neighbor_update(old, &config->neighbors[position]);
         } else {
-            hand_on_order(config, old, taken_down);
             neighbor_remove(old);
         }
     }
     for (size_t i = 0; i < config->neighbor_count; i++) {
-        if (next[i] == NULL) {
+        if (next[i] == NULL)
             next[i] = neighbor_add(daemon, &config->neighbors[i]);
-            if (taken_down[i])
-                neighbor_take_down(next[i], true);
-        }
+        if (next[i]->is_taken_down != taken_down[i])
+            neighbor_take_down(next[i], taken_down[i]);
         locator_refresh(&next[i]->locator);
     }
     free(taken_down);

@@ -96,6 +96,20 @@ def test_a_node_moves_to_another_address_and_an_order_to_stay_down_moves_along(p
     pair.settle()
 
 
+def test_an_order_to_stay_down_keeps_to_its_name_when_addresses_are_swapped():
+    with Rig(TRIANGLE) as rig:
+        rig.boot()
+        rig.ask("a", "link", neighbor="b", state="down")
+        rig.reach["a", "b"], rig.reach["a", "c"] = rig.reach["a", "c"], rig.reach["a", "b"]
+        rig.write_configs("a")
+        rig.ask("a", "reload")
+        assert rig.neighbor("a", "b")["reason"] == "taken down here"
+        wait_until(lambda: rig.neighbor("a", "c")["state"] == "up", "the other link")
+        rig.edit("a", "[neighbor b]", "[neighbor Bee]")
+        rig.ask("a", "reload")
+        assert rig.neighbor("a", "Bee")["reason"] == "taken down here"
+
+
 def test_weights_that_differ_are_stated_at_both_ends(pair):
     with pair.undisturbed():
         pair.edges["a", "b"] = 3
