@@ -171,6 +171,8 @@ static bool address_datagram(const struct traffic *traffic, struct neighbor *nei
 {
     if (!traffic_is_listening(traffic) || !locator_choose(&neighbor->locator, &departure->to, now))
         return false;
+    if (!ip_can_reach(&traffic->udp.local.ip, &departure->to.ip))
+        return false; /* an address from before a change of `listen` */
     departure->from =
         ip_is_wildcard(&traffic->udp.local.ip) ? locator_source(&neighbor->locator) : NULL;
     return true;

@@ -1,6 +1,7 @@
 """A reload touches only what changed, and a bad one touches nothing."""
 
 import os
+import select
 import signal
 import socket
 
@@ -108,6 +109,21 @@ def test_an_order_to_stay_down_keeps_to_its_name_when_addresses_are_swapped():
         rig.edit("a", "[neighbor b]", "[neighbor Bee]")
         rig.ask("a", "reload")
         assert rig.neighbor("a", "Bee")["reason"] == "taken down here"
+
+
+def test_nothing_goes_astray_when_a_reload_gives_up_ipv6(host):
+    host.ip("address add fd00::7ffb:9 dev lo nodad")  # it ends in the bytes of 127.251.0.9
+    with Rig() as rig, host.udp_socket() as bystander:
+        bystander.bind(("127.251.0.9", 7402))
+        rig.launcher = dict.fromkeys("ab", host.launcher)
+        rig.address = {"a": ("::", 7401), "b": ("fd00::7ffb:9", 7402)}
+        rig.reach = {("a", "b"): rig.address["b"], ("b", "a"): ("fd00::7ffb:9", 7401)}
+        rig.write_configs("a", "b")
+        rig.boot()
+        rig.address["a"], rig.edges = ("0.0.0.0", 7401), {}
+        rig.write_configs("a")
+        rig.ask("a", "reload")
+        assert not select.select([bystander], [], [], 0.1)[0]
 
 
 def test_weights_that_differ_are_stated_at_both_ends(pair):
