@@ -14,6 +14,7 @@
 #include "text/file.h"
 
 #define COMMENT_MARKS "#;"
+#define STRAY_KEY "this is a secret key, which belongs in a key_file"
 
 enum {
     MAX_LINE_SIZE = 1000,          /* iniparser takes 1,022, and the tag needs the rest */
@@ -75,6 +76,8 @@ static bool copy_header(struct copy *copy, char *rest, struct failure *failure)
 
     if (rest == NULL)
         return failure_set(failure, "the section header has no closing ]");
+    if (key_is_in_text(title, strlen(title)))
+        return failure_set(failure, STRAY_KEY);
     if (!is_blank_or_comment(rest))
         return failure_set(failure, "text follows the section header; a comment starts with #");
     return copy_item(copy, TAG_HEADER, "", text_trim(title), failure);
@@ -120,8 +123,8 @@ static bool copy_setting(struct copy *copy, char *line, struct failure *failure)
 {
     char *sign = line + strcspn(line, "=:" COMMENT_MARKS);
 
-    if (key_starts_text(line))
-        return failure_set(failure, "this is a secret key, which belongs in a key_file");
+    if (*sign == '=' && key_is_in_text(line, (size_t)(sign + 1 - line)))
+        return failure_set(failure, STRAY_KEY);
     if (*sign == ':')
         return failure_set(failure, "expected KEY = VALUE, with = and not a colon");
     if (*sign != '=' || sign == line)

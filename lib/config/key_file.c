@@ -44,13 +44,19 @@ bool key_parse(const char *text, uint8_t key[KEY_SIZE])
            size == KEY_SIZE;
 }
 
-bool key_starts_text(const char *text)
+bool key_is_in_text(const char *text, size_t size)
 {
-    char start[KEY_TEXT_SIZE] = "";
+    char part[KEY_TEXT_SIZE] = "";
     uint8_t key[KEY_SIZE];
 
-    memcpy(start, text, strnlen(text, sizeof start - 1));
-    return key_parse(start, key);
+    for (size_t end = sizeof part - 1; end <= size; end++) {
+        if (text[end - 1] != '=') /* the padding that ends every key */
+            continue;
+        memcpy(part, text + end - (sizeof part - 1), sizeof part - 1);
+        if (key_parse(part, key))
+            return true;
+    }
+    return false;
 }
 
 static bool parse_lines(char *rest, const char *path, struct keyring *keyring,

@@ -19,7 +19,7 @@ void key_format(const uint8_t key[KEY_SIZE], char text[KEY_TEXT_SIZE]);
 bool key_parse(const char *text, uint8_t key[KEY_SIZE]);
 
 /* For keeping a key that was pasted in the wrong place out of a message. */
-bool key_starts_text(const char *text);
+bool key_is_in_text(const char *text, size_t size);
 
 /* Skips blank lines and comments. `is_exposed`, unless NULL, tells if any user has access. */
 bool key_file_read(const char *path, struct keyring *keyring, bool *is_exposed,

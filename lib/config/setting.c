@@ -297,7 +297,7 @@ static bool check_value(const struct setting *setting, const struct ini_item *it
 {
     if (*item->value == '\0')
         return failure_set(failure, "%s has no value", item->key);
-    if (key_starts_text(item->value))
+    if (key_is_in_text(item->value, strlen(item->value)))
         return failure_set(failure,
                            "%s holds a secret key; put that in a file, and give its path "
                            "as key_file",
