@@ -69,6 +69,11 @@ static bool read_timer(const struct assignment *a, usec_t *span)
 
 static char *read_path(const struct assignment *a)
 {
+    if (*a->value == '~' || *a->value == '$') {
+        failure_set(a->failure, "~ and variables are not expanded; write the path out");
+        return NULL;
+    }
+
     const char *folder = *a->value == '/' ? "" : a->folder;
     size_t size = strlen(folder) + strlen(a->value) + 1;
     char *path = memory_new(size, 1);
@@ -83,6 +88,8 @@ static bool read_key_file(const struct assignment *a, size_t *index)
     size_t count = config->key_file_count;
     char *path = read_path(a);
 
+    if (path == NULL)
+        return false;
     for (*index = 0; *index < count; ++*index) {
         if (strcmp(config->key_files[*index].path, path) == 0) {
             free(path);
@@ -125,7 +132,7 @@ static bool assign_control(const struct assignment *a)
 {
     free(a->config->control);
     a->config->control = read_path(a);
-    return true;
+    return a->config->control != NULL;
 }
 
 static bool assign_control_group(const struct assignment *a)

@@ -166,6 +166,8 @@ static void each_mistake_is_named_with_its_line(void **state)
         {NODE "key_file " SECRET "\n", 3, "secret key"},
         {NODE "control = base64:" SECRET "\n", 3, "secret key"},
         {NODE "[neighbor b " SECRET "]\n", 3, "secret key"},
+        {NODE "control = ~/a.sock\n", 3, "not expanded"},
+        {"[node]\nkey_file = $HOME/k\n", 2, "not expanded"},
         {NODE "name_bits = 65\n", 3, "from 1 to 64"},
         {NODE "routing = ospf\n", 3, "diffusing or merlin-segall"},
         {NODE "allow_faults = tomato\n", 3, "yes or no"},
