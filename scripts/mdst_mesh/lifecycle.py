@@ -83,9 +83,11 @@ def _remove(folder: Path, made_directories: int) -> int:
 
 def _stop_all(folder: Path) -> int:
     """With SIGKILL: goodbyes would only start repairs that nobody waits for."""
-    found = processes.find_all(folder)
-    processes.stop(folder, found.values())
-    return len(found.keys() - {processes.RELAY})
+    stopped: set[str] = set()
+    while found := processes.find_all(folder):  # A sanitized daemon forks as it exits.
+        processes.stop(folder, found.values())
+        stopped.update(found)
+    return len(stopped - {processes.RELAY})
 
 
 def _make_directories(folder: Path) -> int:
