@@ -78,9 +78,9 @@ def take_sample(simulator: Simulator, network: Network, routing: str) -> Sample:
     nodes = {seed: Random(seed).randrange(network.size) for seed in seeds}
     cold = run(SEEDS[0])
     corrupt = [run(seed, "--start", "corrupt", *short) for seed in seeds]
-    clash = [run(seed, "--clash", node, network.farthest(node)[1], *short)
+    clash = [run(seed, "--clash", node, network.farthest(node)[1], *short, "--until-reset")
              for seed, node in nodes.items()]
-    reset = [run(seed, "--reset", node) for seed, node in nodes.items()]
+    reset = [run(seed, "--reset", node, "--until-reset") for seed, node in nodes.items()]
     cut = [run(seed, "--cut", *Random(seed).choice(network.links)) for seed in SEEDS]
     return Sample(
         network, routing,

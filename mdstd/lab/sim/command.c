@@ -34,6 +34,7 @@ enum {
     OPTION_CHECK,
     OPTION_LOSS,
     OPTION_NAME_BITS,
+    OPTION_UNTIL_RESET,
     OPTION_CASES, /* the first of those for random cases */
     OPTION_FIRST_SEED,
     OPTION_SCENARIO,
@@ -60,6 +61,7 @@ static const struct argp_option option_table[] = {
      0},
     {"loss", OPTION_LOSS, "PERCENT", 0, "of datagrams to drop (default: 0)", 0},
     {"name-bits", OPTION_NAME_BITS, "N", 0, "the width of the first names (default: 64)", 0},
+    {"until-reset", OPTION_UNTIL_RESET, NULL, 0, "stop once the first reset is over", 0},
     {NULL, 0, NULL, 0, "Random cases, in place of a FILE:", 3},
     {"cases", OPTION_CASES, "N", 0, "how many to run", 0},
     {"first-seed", OPTION_FIRST_SEED, "N", 0, "the first case's seed (default: 1)", 0},
@@ -125,6 +127,8 @@ static void parse_file_option(struct argp_state *state, struct request *request,
     } else if (key == OPTION_LOSS) {
         experiment->loss_percent =
             (unsigned)options_number(state, "--loss", text, 0, MAX_LOSS_PERCENT);
+    } else if (key == OPTION_UNTIL_RESET) {
+        experiment->until_reset = true;
     } else if (key == OPTION_NAME_BITS) {
         experiment->name_bits = (unsigned)options_number(state, "--name-bits", text, 1, 64);
     } else {

@@ -85,7 +85,7 @@ static void meter_read(const struct meter *meter, struct cost *cost)
 {
     const struct network *network = meter->trial->network;
     const struct exactness *exactness = &meter->trial->exactness;
-    const bool right = !network_has_failed(network);
+    const bool right = !network_has_failed(network) && exactness->right_since != NEVER;
 
     *cost = (struct cost){
         .rounds = rounds_between(meter->start, right ? exactness->right_since : network->now),
@@ -117,6 +117,18 @@ static void await_right_for_good(struct trial *trial)
 
     trial_settle(trial, patience_for(network),
                  trial->corrupted ? 5 * check + 2 * network->host_count * ROUND : check);
+}
+
+static void await_end_of_reset(const struct meter *meter)
+{
+    struct network *network = meter->trial->network;
+    const usec_t deadline = network->now + patience_for(network);
+
+    while (meter->reset_ended == NEVER && network_step(network, deadline))
+        continue;
+    exactness_update(&meter->trial->exactness);
+    if (meter->reset_ended == NEVER)
+        network_fail(network, "no reset came to an end");
 }
 
 /* Leaves time for the last acknowledgements, so that what follows does not pay for them. */
@@ -230,7 +242,10 @@ bool experiment_run(const struct experiment *experiment, struct cost *cost)
         meter_restart(&meter);
         cause_incident(trial, experiment);
     }
-    await_right_for_good(trial);
+    if (experiment->until_reset)
+        await_end_of_reset(&meter);
+    else
+        await_right_for_good(trial);
     meter_read(&meter, cost);
     trial_destroy(trial);
     return true;

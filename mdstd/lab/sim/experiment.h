@@ -22,6 +22,7 @@ struct experiment {
     unsigned loss_percent;
     usec_t check; /* the other timers keep their default ratio to it */
     bool corrupt_start;
+    bool until_reset; /* stop when the first reset is over, not when all are right */
     enum incident incident;
     vertex_t a;
     vertex_t b;
