@@ -35,8 +35,9 @@ def find_program(name: str) -> Path:
 
 def output_of(name: str, *arguments: str | Path, given: str | None = None) -> str:
     """What the program prints. The user sees its errors, and its notes unless the input is ours."""
+    # Inherited descriptors stay open: the shell's <(...) names a file by one.
     done = subprocess.run([find_program(name), *arguments], input=given, capture_output=True,
-                          encoding="utf-8", errors="replace", check=False)
+                          encoding="utf-8", errors="replace", close_fds=False, check=False)
     if given is None or done.returncode != 0:
         sys.stderr.write(done.stderr)
     if done.returncode < 0:

@@ -190,6 +190,13 @@ def test_other_formats_and_awkward_labels(local, tmp_path):
     assert "choose from twin-1, twin-2" in local("kill", "twin", status=1).stderr
 
 
+def test_a_graph_from_process_substitution(local):
+    with subprocess.Popen([BUILD / "mdstlab", "generate", "ring", "4"],
+                          stdout=subprocess.PIPE) as generating:
+        pipe = generating.stdout.fileno()
+        assert "4 nodes, diameter 3," in local("up", f"/dev/fd/{pipe}", pass_fds=[pipe]).stdout
+
+
 def test_delay_is_what_auto_weights_measure(local):
     local.up({("a", "b"): 4, ("b", "c"): 10}, "--delay", 5, "--loss", "5%")
     local("weight", "a", "b", "auto")
