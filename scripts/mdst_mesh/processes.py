@@ -24,6 +24,7 @@ RELAY = "(relay)"  # in place of a node's slug
 RELAY_LOG = "relay.out"
 RELAY_MODULE = f"{__package__}.relay_process"
 STOP_PATIENCE_S = 60
+CROWD = 1500  # More daemons run at the lowest priority, or they would starve the user's shell.
 
 # A child is ours even in the instant after exec() in which its command line is still empty.
 _children: dict[int, tuple[Path, str]] = {}
@@ -42,6 +43,8 @@ def start_daemons(mesh: Mesh, nodes: Collection[str], progress: Progress) -> dic
         pids[node] = _spawn(command, os.environ, mesh.log_path(node), node, setpgroup=group)
         group = group or pids[node]
         os.kill(pids[node], signal.SIGSTOP)
+    if len(pids) > CROWD:
+        os.setpriority(os.PRIO_PGRP, group, 19)
     os.killpg(group, signal.SIGCONT)
     return pids
 
