@@ -32,11 +32,6 @@ static struct node *find_node(const struct lockstep *net, bool root)
     return node_at(net, i);
 }
 
-static slot_t slot_at(const struct lockstep *net, unsigned index, unsigned destination)
-{
-    return table_find(&node_at(net, index)->table, node_name(node_at(net, destination)));
-}
-
 /* Runs past the next check, which `finder` must fail, and demands the right tree after it. */
 static void expect_repair(struct lockstep *net, const struct node *finder, uint64_t resets)
 {
@@ -84,7 +79,7 @@ static void a_high_cycle_number_is_found_before_it_overflows(void **state)
     struct node *node = node_at(net, 0);
 
     (void)state;
-    node->table.destinations[slot_at(net, 0, 0)].route.cycle = UINT32_MAX - 1000;
+    route_at(net, 0, 0)->cycle = UINT32_MAX - 1000;
     expect_repair(net, node, 1);
 }
 
@@ -95,7 +90,7 @@ static void a_distance_beyond_every_path_is_found(void **state)
     struct node *node = node_at(net, 1);
 
     (void)state;
-    node->table.destinations[slot_at(net, 1, 0)].route.distance = MAX_LENGTH + 1;
+    route_at(net, 1, 0)->distance = MAX_LENGTH + 1;
     expect_repair(net, node, 1);
 }
 
@@ -121,7 +116,7 @@ static void a_root_that_lost_its_token_issues_another_while_it_waits(void **stat
 static void a_wait_for_a_cycle_that_was_never_issued_is_found(void **state)
 {
     struct lockstep *net = path(ROUTING_MERLIN_SEGALL);
-    struct route *route = &node_at(net, 2)->table.destinations[slot_at(net, 2, 0)].route;
+    struct route *route = route_at(net, 2, 0);
 
     (void)state;
     route->hold = 1;
@@ -133,7 +128,7 @@ static void a_wait_for_a_cycle_that_was_never_issued_is_found(void **state)
 static void a_route_that_is_both_held_and_open_reattaches(void **state)
 {
     struct lockstep *net = path(ROUTING_MERLIN_SEGALL);
-    struct route *route = &node_at(net, 1)->table.destinations[slot_at(net, 1, 0)].route;
+    struct route *route = route_at(net, 1, 0);
 
     (void)state;
     route->hold = 1;

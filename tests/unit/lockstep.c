@@ -2,10 +2,14 @@
 
 #include <inttypes.h>
 #include <sodium.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "unit.h"
+
+enum {
+    MOST_RESETS_IN_TURN = 100
+};
 
 static uint64_t draw(void *context)
 {
@@ -14,8 +18,11 @@ static uint64_t draw(void *context)
 
 static void notify(void *context, const struct node_event *event)
 {
-    const struct seat *seat = context;
+    struct seat *seat = context;
 
+    /* Each reset makes the rules run again, so such a turn would never end. */
+    if (event->kind == NODE_EVENT_RESET && ++seat->resets_in_turn > MOST_RESETS_IN_TURN)
+        fail_msg("%c resets over and over in one turn: %s", 'a' + seat->index, event->cause);
     if (seat->net->on_event != NULL)
         seat->net->on_event(seat->net, seat->index, event);
 }
@@ -27,7 +34,8 @@ static void start(struct lockstep *net, unsigned index)
     struct node_settings settings = net->settings;
 
     settings.label[0] = (char)('a' + index);
-    *seat = (struct seat){net, index, node_create(&settings, &driver, net->now), false};
+    *seat = (struct seat){
+        .net = net, .index = index, .node = node_create(&settings, &driver, net->now)};
 }
 
 struct lockstep *lockstep_create(unsigned count, enum routing_kind routing, unsigned name_bits,
@@ -57,6 +65,12 @@ void lockstep_destroy(struct lockstep *net)
     free(net);
 }
 
+void lockstep_name_in_order(struct lockstep *net)
+{
+    for (unsigned i = 0; i < net->count; i++)
+        node_at(net, i)->name = i + 1;
+}
+
 static void add_port(struct lockstep *net, unsigned a, unsigned b, length_t weight)
 {
     struct port_settings settings = {weight * LENGTH_UNIT, net->keyring};
@@ -76,6 +90,34 @@ void lockstep_reweigh(struct lockstep *net, unsigned a, unsigned b, length_t wei
     struct port_settings settings = {weight * LENGTH_UNIT, net->keyring};
 
     node_configure_port(node_at(net, a), net->ways[a][b].port, &settings);
+}
+
+void lockstep_reweigh_both(struct lockstep *net, unsigned a, unsigned b, length_t weight)
+{
+    lockstep_reweigh(net, a, b, weight);
+    lockstep_reweigh(net, b, a, weight);
+}
+
+void lockstep_cut(struct lockstep *net, unsigned a, unsigned b)
+{
+    node_set_carrier(node_at(net, a), net->ways[a][b].port, false);
+    node_set_carrier(node_at(net, b), net->ways[b][a].port, false);
+}
+
+/* A lower offer takes a frame and changes nothing, since the larger one is used. */
+void lockstep_jam(struct lockstep *net, unsigned from, unsigned to)
+{
+    net->ways[from][to].blocked = true;
+    lockstep_reweigh(net, from, to, 1);
+    LOCKSTEP_AWAIT(net, !link_is_free(&port_at(net, from, to)->link), HELLO);
+}
+
+void lockstep_relabel(struct lockstep *net, unsigned index, const char *label)
+{
+    struct node_settings settings = net->settings;
+
+    snprintf(settings.label, sizeof settings.label, "%s", label);
+    node_configure(node_at(net, index), &settings);
 }
 
 void lockstep_restart(struct lockstep *net, unsigned index)
@@ -109,6 +151,7 @@ static void take_turn(struct lockstep *net, unsigned index)
 
     if (net->seats[index].paused || node_deadline(node_at(net, index)) > net->now)
         return;
+    net->seats[index].resets_in_turn = 0;
     while (node_next_datagram(node_at(net, index), net->now, &flight.datagram)) {
         for (flight.to = 0; net->ways[index][flight.to].port != flight.datagram.port;)
             flight.to++;
@@ -151,4 +194,13 @@ void lockstep_settle(struct lockstep *net, size_t nodes, length_t diameter, usec
             fail_msg("not stable with %zu nodes and diameter %" PRIu64, nodes, diameter);
         lockstep_run(net, ROUND);
     } while (!has_settled(net, nodes, diameter));
+}
+
+uint64_t lockstep_resets(const struct lockstep *net)
+{
+    uint64_t sum = 0;
+
+    for (unsigned i = 0; i < net->count; i++)
+        sum += node_counters(node_at(net, i))->resets;
+    return sum;
 }

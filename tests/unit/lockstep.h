@@ -3,10 +3,19 @@
 #define MDST_TESTS_UNIT_LOCKSTEP_H
 
 #include "protocol/state.h"
+#include "unit.h"
 
 enum {
     LOCKSTEP_NODES = 8,
     LOCKSTEP_IN_FLIGHT = 512,
+};
+
+/* The first nodes, by their labels. */
+enum {
+    A,
+    B,
+    C,
+    D,
 };
 
 #define ROUND MILLISECOND
@@ -34,6 +43,7 @@ struct seat {
     unsigned index;
     struct node *node;
     bool paused;
+    unsigned resets_in_turn;
 };
 
 struct lockstep {
@@ -57,16 +67,34 @@ struct lockstep *lockstep_create(unsigned count, enum routing_kind routing, unsi
                                  uint64_t seed);
 void lockstep_destroy(struct lockstep *net);
 
+/* Names the nodes 1, 2, ... before their first turn, so that `a` will be the root. */
+void lockstep_name_in_order(struct lockstep *net);
+
 /* `weight` is in whole units. */
 void lockstep_connect(struct lockstep *net, unsigned a, unsigned b, length_t weight);
 /* Changes what `a` alone has configured. */
 void lockstep_reweigh(struct lockstep *net, unsigned a, unsigned b, length_t weight);
+/* Changes what both ends have configured. */
+void lockstep_reweigh_both(struct lockstep *net, unsigned a, unsigned b, length_t weight);
+/* Takes the carrier from both ends. */
+void lockstep_cut(struct lockstep *net, unsigned a, unsigned b);
+/* Blocks a way with a frame on it, so that later rows stay unsent. Its weight must exceed 1. */
+void lockstep_jam(struct lockstep *net, unsigned from, unsigned to);
+void lockstep_relabel(struct lockstep *net, unsigned index, const char *label);
 /* Replaces a node by a new process with the same neighbours, and weight 1 to each. */
 void lockstep_restart(struct lockstep *net, unsigned index);
 
 void lockstep_run(struct lockstep *net, usec_t span);
 /* Runs until every node is stable with that many nodes and that diameter, or fails the test. */
 void lockstep_settle(struct lockstep *net, size_t nodes, length_t diameter, usec_t within);
+
+/* Runs until the condition holds, or fails the test. */
+#define LOCKSTEP_AWAIT(net, condition, within)                                                     \
+    for (const usec_t await_end = (net)->now + (within); !(condition); lockstep_run(net, ROUND))   \
+    assert_true((net)->now < await_end)
+
+/* Summed over the nodes. */
+uint64_t lockstep_resets(const struct lockstep *net);
 
 static inline struct node *node_at(const struct lockstep *net, unsigned index)
 {
@@ -81,6 +109,22 @@ static inline struct port *port_at(const struct lockstep *net, unsigned from, un
 static inline enum link_state state_at(const struct lockstep *net, unsigned from, unsigned to)
 {
     return link_state(&port_at(net, from, to)->link);
+}
+
+static inline slot_t slot_at(const struct lockstep *net, unsigned index, unsigned destination)
+{
+    return table_find(&node_at(net, index)->table, node_name(node_at(net, destination)));
+}
+
+static inline struct route *route_at(const struct lockstep *net, unsigned index,
+                                     unsigned destination)
+{
+    return &node_at(net, index)->table.destinations[slot_at(net, index, destination)].route;
+}
+
+static inline struct verdict verdict_at(const struct lockstep *net, unsigned index)
+{
+    return node_at(net, index)->wave.token.verdict;
 }
 
 #endif

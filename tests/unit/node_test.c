@@ -34,15 +34,6 @@ static const struct member *member_of(const struct result *result, const char *l
     return NULL;
 }
 
-static uint64_t resets(const struct lockstep *net)
-{
-    uint64_t sum = 0;
-
-    for (unsigned i = 0; i < net->count; i++)
-        sum += node_counters(node_at(net, i))->resets;
-    return sum;
-}
-
 static void every_node_holds_the_center_and_the_whole_tree(void **state)
 {
     struct lockstep *net = path();
@@ -141,7 +132,7 @@ static void clashing_names_are_widened_without_a_periodic_check(void **state)
         struct lockstep *net = ring(1, seed);
 
         lockstep_settle(net, 6, 5, CHECK / 2);
-        assert_true(resets(net) >= 6);
+        assert_true(lockstep_resets(net) >= 6);
         assert_true(node_at(net, 0)->name_bits > 1);
         lockstep_destroy(net);
     }
@@ -160,7 +151,7 @@ static void an_ordered_reset_renames_every_node_once(void **state)
     lockstep_settle(net, 6, 5, HELLO);
     for (unsigned i = 0; i < 6; i++)
         assert_int_not_equal(node_name(node_at(net, i)), before[i]);
-    assert_int_equal(resets(net), 6);
+    assert_int_equal(lockstep_resets(net), 6);
     lockstep_destroy(net);
 }
 
@@ -177,7 +168,7 @@ static void a_root_that_runs_out_of_generations_orders_a_reset(void **state)
     }
     lockstep_run(net, CHECK);
     lockstep_settle(net, 3, 101, HELLO);
-    assert_int_equal(resets(net), 3);
+    assert_int_equal(lockstep_resets(net), 3);
     lockstep_destroy(net);
 }
 
@@ -198,7 +189,7 @@ static void the_check_repairs_a_wrong_distance_and_a_wrong_copy_in_place(void **
     lockstep_run(net, CHECK);
     assert_int_equal(node_counters(node)->links_lost, 1);
     lockstep_settle(net, 3, 101, HELLO);
-    assert_int_equal(resets(net), 0);
+    assert_int_equal(lockstep_resets(net), 0);
     lockstep_destroy(net);
 }
 

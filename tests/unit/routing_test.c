@@ -5,13 +5,6 @@
 #include "protocol/routing.h"
 #include "unit.h"
 
-enum {
-    A,
-    B,
-    C,
-    D
-};
-
 struct trace {
     char text[1024];
     struct route routes[LOCKSTEP_NODES];
@@ -87,12 +80,6 @@ static void expect_order(const struct trace *trace, const char *first, const cha
         fail_msg("expected \"%s\" before \"%s\" in: %s", first, second, trace->text);
 }
 
-static void cut(struct lockstep *net, unsigned a, unsigned b)
-{
-    node_set_carrier(node_at(net, a), net->ways[a][b].port, false);
-    node_set_carrier(node_at(net, b), net->ways[b][a].port, false);
-}
-
 /* a -1- b -1- c -1- d, and a -10- c. */
 static struct lockstep *kite(enum routing_kind routing, struct trace *trace, uint64_t seed)
 {
@@ -114,7 +101,7 @@ static void diffusing_holds_downwards_before_any_distance_rises(void **state)
     struct lockstep *net = kite(ROUTING_DIFFUSING, &trace, 1);
 
     (void)state;
-    cut(net, A, B);
+    lockstep_cut(net, A, B);
     follow(net, &trace, HELLO);
     assert_string_equal(trace.text, "b holds a. c holds a. d holds a. b drops a. c goes by a. "
                                     "b goes by c. d goes by c. ");
@@ -128,8 +115,7 @@ static void diffusing_takes_good_news_without_a_hold(void **state)
     struct lockstep *net = kite(ROUTING_DIFFUSING, &trace, 1);
 
     (void)state;
-    lockstep_reweigh(net, A, C, 1);
-    lockstep_reweigh(net, C, A, 1);
+    lockstep_reweigh_both(net, A, C, 1);
     follow(net, &trace, HELLO);
     assert_string_equal(trace.text, "c goes by a. ");
     lockstep_settle(net, 4, 2, ROUND);
@@ -146,7 +132,7 @@ static void a_node_that_waits_for_a_dead_neighbor_holds_up_no_repair(void **stat
     net->ways[A][D].blocked = net->ways[D][A].blocked = true;
     lockstep_restart(net, D);
     lockstep_run(net, 10 * ROUND);
-    cut(net, A, B);
+    lockstep_cut(net, A, B);
     follow(net, &trace, HELLO / 5);
     expect_order(&trace, "c holds a", "b goes by c");
     lockstep_destroy(net);
@@ -159,8 +145,7 @@ static void merlin_segall_answers_the_parent_last_and_only_then_switches(void **
         struct trace trace;
         struct lockstep *net = kite(ROUTING_MERLIN_SEGALL, &trace, seed);
 
-        lockstep_reweigh(net, A, C, 1);
-        lockstep_reweigh(net, C, A, 1);
+        lockstep_reweigh_both(net, A, C, 1);
         follow(net, &trace, HELLO);
         /* c hears a's better offer early, yet stays with b until it has heard d, too. */
         expect_order(&trace, "a tells c", "c tells d");
@@ -182,7 +167,7 @@ static void merlin_segall_reattaches_only_in_a_later_cycle(void **state)
     uint32_t cycle = trace.routes[C].cycle;
 
     (void)state;
-    cut(net, A, B);
+    lockstep_cut(net, A, B);
     follow(net, &trace, HELLO);
     expect_order(&trace, "b holds a", "c holds a");
     expect_order(&trace, "c holds a", "a tells c");
@@ -200,8 +185,8 @@ static void a_dead_name_leaves_no_trace_in_either_routing(void **state)
         struct trace trace;
         struct lockstep *net = kite((enum routing_kind)routing, &trace, 1);
 
-        cut(net, A, B);
-        cut(net, A, C);
+        lockstep_cut(net, A, B);
+        lockstep_cut(net, A, C);
         net->seats[A].paused = true;
         lockstep_settle(net, 3, 2, HELLO);
         lockstep_run(net, 10 * ROUND);
