@@ -1,0 +1,116 @@
+/* When the root may issue a verdict, and when it may believe in a clash of names. */
+#include "lockstep.h"
+#include "unit.h"
+
+/* a -3- b -5- d, a -3- c and b -2- c. The root is `a`, and no report crosses the link bc. */
+static struct lockstep *kite(void)
+{
+    struct lockstep *net = lockstep_create(4, ROUTING_DIFFUSING, 64, 1);
+
+    lockstep_name_in_order(net);
+    lockstep_connect(net, A, B, 3);
+    lockstep_connect(net, A, C, 3);
+    lockstep_connect(net, B, C, 2);
+    lockstep_connect(net, B, D, 5);
+    lockstep_settle(net, 4, 8, HELLO);
+    lockstep_run(net, 10 * ROUND);
+    return net;
+}
+
+static void expect_no_new_verdict(struct lockstep *net)
+{
+    const struct verdict old = verdict_at(net, A);
+
+    for (usec_t spent = 0; spent < HELLO; spent += ROUND) {
+        lockstep_run(net, ROUND);
+
+        const struct verdict verdict = verdict_at(net, A);
+
+        assert_true(verdict_equal(&verdict, &old));
+    }
+}
+
+/* All four report, but `c` with its old distance to `d`. */
+static void no_verdict_is_issued_while_a_row_is_in_flight(void **state)
+{
+    struct lockstep *net = kite();
+
+    (void)state;
+    net->ways[B][C].blocked = true;
+    lockstep_reweigh_both(net, B, D, 4);
+    expect_no_new_verdict(net);
+    net->ways[B][C].blocked = false;
+    lockstep_settle(net, 4, 7, DEAD);
+    lockstep_destroy(net);
+}
+
+/* Every copy matches what was told, so the balance cannot show that `c` is out of date. */
+static void no_verdict_is_issued_while_a_row_waits_to_be_sent(void **state)
+{
+    struct lockstep *net = kite();
+
+    (void)state;
+    lockstep_jam(net, B, C);
+    lockstep_reweigh_both(net, B, D, 4);
+    expect_no_new_verdict(net);
+    net->ways[B][C].blocked = false;
+    lockstep_settle(net, 4, 7, DEAD);
+    lockstep_destroy(net);
+}
+
+/* A link that is half up has changed no row yet, so the old report of `d` would still balance. */
+static void no_verdict_rests_on_a_report_that_was_taken_back(void **state)
+{
+    struct lockstep *net = kite();
+
+    (void)state;
+    lockstep_connect(net, C, D, 1);
+    LOCKSTEP_AWAIT(net, port_at(net, C, D)->session != 0 || port_at(net, D, C)->session != 0,
+                   HELLO);
+    net->ways[C][D].blocked = net->ways[D][C].blocked = true;
+    lockstep_run(net, 10 * ROUND);
+    lockstep_relabel(net, A, "news");
+    expect_no_new_verdict(net);
+    net->ways[C][D].blocked = net->ways[D][C].blocked = false;
+    lockstep_settle(net, 4, 5, DEAD);
+    lockstep_destroy(net);
+}
+
+/* No node could build a tree on such a verdict, so all would lose the right one. */
+static void a_count_that_falls_short_of_the_names_replaces_no_verdict(void **state)
+{
+    struct lockstep *net = kite();
+
+    (void)state;
+    port_at(net, A, B)->heard.report.summary.nodes--;
+    for (usec_t spent = 0; spent < 2 * HELLO; spent += ROUND)
+        lockstep_settle(net, 4, 8, ROUND);
+    lockstep_destroy(net);
+}
+
+/* Until `b` finds its link dead, `d` stands in two reports, and the two balance. */
+static void a_node_that_has_moved_is_not_taken_for_two_of_one_name(void **state)
+{
+    struct lockstep *net = kite();
+
+    (void)state;
+    node_set_carrier(node_at(net, D), net->ways[D][B].port, false);
+    lockstep_connect(net, C, D, 5);
+    LOCKSTEP_AWAIT(net, verdict_at(net, A).kind == VERDICT_ROLL_CALL, HELLO);
+    lockstep_settle(net, 4, 8, 2 * DEAD);
+    assert_int_equal(lockstep_resets(net), 0);
+    lockstep_destroy(net);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(no_verdict_is_issued_while_a_row_is_in_flight),
+        cmocka_unit_test(no_verdict_is_issued_while_a_row_waits_to_be_sent),
+        cmocka_unit_test(no_verdict_rests_on_a_report_that_was_taken_back),
+        cmocka_unit_test(a_count_that_falls_short_of_the_names_replaces_no_verdict),
+        cmocka_unit_test(a_node_that_has_moved_is_not_taken_for_two_of_one_name),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
