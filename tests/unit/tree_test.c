@@ -1,0 +1,117 @@
+/* When a node may say `stable`, and what becomes of its tree between two verdicts. */
+#include "lockstep.h"
+#include "unit.h"
+
+/* a -10- b -5- c. The root is `a`, and the center is inside the link ab. */
+static struct lockstep *path(void)
+{
+    struct lockstep *net = lockstep_create(3, ROUTING_DIFFUSING, 64, 1);
+
+    lockstep_name_in_order(net);
+    lockstep_connect(net, A, B, 10);
+    lockstep_connect(net, B, C, 5);
+    lockstep_settle(net, 3, 15, HELLO);
+    lockstep_run(net, 10 * ROUND);
+    return net;
+}
+
+/* Whichever instant it is from, the result for a path has all its nodes, and its length. */
+static void expect_exact(const struct lockstep *net, const struct result *result)
+{
+    length_t length = 0;
+
+    for (size_t i = 0; i < result->count; i++)
+        length += result->members[i].weight;
+    assert_int_equal(result->count, net->count);
+    assert_int_equal(length, result->center.separation2);
+}
+
+static void expect_honesty(struct lockstep *net, usec_t span)
+{
+    for (usec_t spent = 0; spent < span; spent += ROUND) {
+        lockstep_run(net, ROUND);
+        for (unsigned i = 0; i < net->count; i++) {
+            if (node_is_stable(node_at(net, i)))
+                expect_exact(net, node_result(node_at(net, i)));
+        }
+    }
+}
+
+/* The link bc changes after its ends have reported, and before the verdict reaches them. */
+static void a_verdict_that_a_change_has_overtaken_makes_no_node_stable(void **state)
+{
+    struct lockstep *net = path();
+    const digest_t old = verdict_at(net, A).summary.fingerprint;
+
+    (void)state;
+    net->ways[A][B].blocked = net->ways[B][A].blocked = true;
+    lockstep_relabel(net, A, "news");
+    LOCKSTEP_AWAIT(net, verdict_at(net, A).summary.fingerprint != old, HELLO);
+    lockstep_reweigh_both(net, B, C, 3);
+    expect_honesty(net, 20 * ROUND);
+    net->ways[A][B].blocked = false;
+    expect_honesty(net, HELLO);
+    net->ways[B][A].blocked = false;
+    expect_honesty(net, DEAD);
+    lockstep_settle(net, 3, 13, ROUND);
+    lockstep_destroy(net);
+}
+
+/* Each finds one name, one node and a balance of zero. Only the other's token tells it better. */
+static void neighbors_of_one_name_do_not_take_themselves_for_alone(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        struct lockstep *net = lockstep_create(2, ROUTING_DIFFUSING, 64, seed);
+
+        node_at(net, B)->name = node_name(node_at(net, A));
+        lockstep_connect(net, A, B, 1);
+        expect_honesty(net, HELLO);
+        lockstep_settle(net, 2, 1, ROUND);
+        lockstep_destroy(net);
+    }
+}
+
+static void count_messages_at_c(struct lockstep *net, unsigned index,
+                                const struct node_event *event)
+{
+    unsigned *count = net->context;
+
+    *count += index == C && event->kind == NODE_EVENT_MESSAGE;
+}
+
+/* Judged by the new weight and its old rows, `c` would be no child of `b`. */
+static void the_old_tree_carries_messages_until_the_next_verdict(void **state)
+{
+    static const char text[1000];
+    const unsigned sent = 10;
+    struct lockstep *net = path();
+    unsigned heard = 0;
+
+    (void)state;
+    net->context = &heard;
+    net->on_event = count_messages_at_c;
+    lockstep_reweigh(net, C, B, 4);
+    lockstep_run(net, 10 * ROUND);
+    for (unsigned i = 0; i < sent; i++)
+        assert_int_equal(node_broadcast(node_at(net, A), text, sizeof text), BROADCAST_ACCEPTED);
+    net->ways[C][B].blocked = true;
+    lockstep_reweigh(net, B, C, 4);
+    lockstep_run(net, HELLO);
+    net->ways[C][B].blocked = false;
+    lockstep_settle(net, 3, 14, DEAD);
+    lockstep_run(net, HELLO);
+    assert_int_equal(heard, sent);
+    lockstep_destroy(net);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_verdict_that_a_change_has_overtaken_makes_no_node_stable),
+        cmocka_unit_test(neighbors_of_one_name_do_not_take_themselves_for_alone),
+        cmocka_unit_test(the_old_tree_carries_messages_until_the_next_verdict),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
