@@ -130,13 +130,31 @@ static void a_message_that_a_reset_cuts_off_is_told_as_a_gap(void **state)
     lockstep_destroy(net);
 }
 
+/* Going by its record alone, `c` would take every later message for a repeat. */
+static void a_corrupt_record_of_an_origin_silences_no_message(void **state)
+{
+    struct audience audience = {.size = 10};
+    struct lockstep *net = path(&audience);
+
+    (void)state;
+    send_next(net);
+    lockstep_run(net, HELLO);
+    assert_int_equal(node_at(net, C)->broadcast.source_count, 1);
+    node_at(net, C)->broadcast.sources[0].serial = UINT64_MAX;
+    send_next(net);
+    lockstep_run(net, HELLO);
+    assert_true(audience.heard[C] == 2 && audience.heard[D] == 2);
+    lockstep_destroy(net);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(messages_of_every_size_arrive_once_and_in_order_under_loss),
         cmocka_unit_test(a_fast_sender_waits_and_no_node_holds_more_than_its_window),
-        cmocka_unit_test(a_message_that_a_reset_cuts_off_is_told_as_a_gap),
         cmocka_unit_test(the_loss_of_the_last_messages_is_told),
+        cmocka_unit_test(a_message_that_a_reset_cuts_off_is_told_as_a_gap),
+        cmocka_unit_test(a_corrupt_record_of_an_origin_silences_no_message),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

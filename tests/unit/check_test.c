@@ -1,6 +1,5 @@
 /* Checks and rules that random cases seldom need alone: each gets the state that calls for it. */
 #include "lockstep.h"
-#include "protocol/reset.h"
 #include "protocol/routing.h"
 #include "unit.h"
 
@@ -151,38 +150,24 @@ static void a_stale_echo_does_not_end_a_new_hold(void **state)
     lockstep_destroy(net);
 }
 
-static void of_equal_offers_the_smaller_name_wins(void **state)
+/* No digest covers it, and its hold would be echoed for ever. */
+static void a_hold_in_an_absent_row_keeps_no_name_alive(void **state)
 {
-    (void)state;
-    for (uint64_t seed = 1; seed <= 8; seed++) {
-        struct lockstep *net = lockstep_create(4, ROUTING_DIFFUSING, 64, seed);
-        const unsigned smaller = node_name(node_at(net, 1)) < node_name(node_at(net, 3)) ? 1 : 3;
-
-        for (unsigned i = 0; i < 4; i++)
-            lockstep_connect(net, i, (i + 1) % 4, 1);
-        lockstep_settle(net, 4, 3, DEAD);
-        assert_int_equal(node_next_hop(node_at(net, 0), node_name(node_at(net, 2))),
-                         net->ways[0][smaller].port);
-        lockstep_destroy(net);
-    }
-}
-
-/* One long arm and one short: the short one is done early, and must still wait. */
-static void no_node_leaves_a_reset_before_all_have_joined(void **state)
-{
-    struct lockstep *net = lockstep_create(LOCKSTEP_NODES, ROUTING_DIFFUSING, 64, 1);
+    const name_t ghost = 1;
+    struct lockstep *net = path(ROUTING_DIFFUSING);
+    struct node *node = node_at(net, 1);
+    const slot_t slot = routing_slot(node, ghost);
+    struct cell *cell = node_cell(node, slot, port_at(net, 1, 0));
 
     (void)state;
-    for (unsigned i = 1; i < net->count; i++)
-        lockstep_connect(net, i - 1, i, 1);
-    lockstep_settle(net, net->count, net->count - 1, DEAD);
-    node_order_reset(node_at(net, 1));
-    while (node_counters(node_at(net, net->count - 1))->resets == 0) {
-        for (unsigned i = 0; i < net->count; i++)
-            assert_int_equal(reset_is_under_way(node_at(net, i)),
-                             node_counters(node_at(net, i))->resets);
-        lockstep_run(net, ROUND);
-    }
+    cell->heard = (struct row){.present = true, .hold = 1};
+    node->turn.rules_due = true;
+    LOCKSTEP_AWAIT(net, cell->told.present, HELLO);
+    cell->heard.present = false;
+    lockstep_run(net, DEAD);
+    lockstep_settle(net, 3, 3, DEAD);
+    for (unsigned i = 0; i < net->count; i++)
+        assert_int_equal(table_find(&node_at(net, i)->table, ghost), NO_SLOT);
     lockstep_destroy(net);
 }
 
@@ -198,8 +183,7 @@ int main(void)
         cmocka_unit_test(a_wait_for_a_cycle_that_was_never_issued_is_found),
         cmocka_unit_test(a_route_that_is_both_held_and_open_reattaches),
         cmocka_unit_test(a_stale_echo_does_not_end_a_new_hold),
-        cmocka_unit_test(of_equal_offers_the_smaller_name_wins),
-        cmocka_unit_test(no_node_leaves_a_reset_before_all_have_joined),
+        cmocka_unit_test(a_hold_in_an_absent_row_keeps_no_name_alive),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

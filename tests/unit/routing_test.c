@@ -197,6 +197,43 @@ static void a_dead_name_leaves_no_trace_in_either_routing(void **state)
     }
 }
 
+static void of_equal_offers_the_smaller_name_wins(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        struct lockstep *net = lockstep_create(4, ROUTING_DIFFUSING, 64, seed);
+        const unsigned smaller = node_name(node_at(net, 1)) < node_name(node_at(net, 3)) ? 1 : 3;
+
+        for (unsigned i = 0; i < 4; i++)
+            lockstep_connect(net, i, (i + 1) % 4, 1);
+        lockstep_settle(net, 4, 3, DEAD);
+        assert_int_equal(node_next_hop(node_at(net, 0), node_name(node_at(net, 2))),
+                         net->ways[0][smaller].port);
+        lockstep_destroy(net);
+    }
+}
+
+/* Nothing can be added to that distance, so `d` could not join the cycle that waits for it. */
+static void merlin_segall_completes_a_cycle_that_was_joined_at_a_false_distance(void **state)
+{
+    struct trace trace;
+    struct lockstep *net = kite(ROUTING_MERLIN_SEGALL, &trace, 1);
+
+    (void)state;
+    lockstep_reweigh_both(net, C, D, 2);
+    lockstep_settle(net, 4, 4, HELLO);
+    lockstep_run(net, 10 * ROUND);
+    lockstep_jam(net, C, D);
+    lockstep_reweigh_both(net, A, C, 1);
+    LOCKSTEP_AWAIT(net, route_at(net, C, A)->open, HELLO);
+    route_at(net, C, A)->distance = MAX_LENGTH;
+    routing_review(node_at(net, C), slot_at(net, C, A));
+    net->ways[C][D].blocked = false;
+    lockstep_settle(net, 4, 3, DEAD);
+    assert_int_equal(lockstep_resets(net), 0);
+    lockstep_destroy(net);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -206,6 +243,8 @@ int main(void)
         cmocka_unit_test(merlin_segall_answers_the_parent_last_and_only_then_switches),
         cmocka_unit_test(merlin_segall_reattaches_only_in_a_later_cycle),
         cmocka_unit_test(a_dead_name_leaves_no_trace_in_either_routing),
+        cmocka_unit_test(of_equal_offers_the_smaller_name_wins),
+        cmocka_unit_test(merlin_segall_completes_a_cycle_that_was_joined_at_a_false_distance),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
