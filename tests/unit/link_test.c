@@ -127,8 +127,7 @@ static void shorter_timers_do_not_judge_the_silence_before_them(void **state)
     struct node_settings settings = net->settings;
 
     (void)state;
-    while (net->now - port_at(net, 0, 1)->link.session.heard_at < HELLO / 2)
-        lockstep_run(net, ROUND);
+    LOCKSTEP_AWAIT(net, net->now - port_at(net, 0, 1)->link.session.heard_at >= HELLO / 2, DEAD);
     settings.hello = HELLO / 10;
     settings.dead = DEAD / 10;
     node_configure(node_at(net, 0), &settings);
