@@ -10,10 +10,11 @@ import os
 import signal
 import sys
 import time
+from collections import deque
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import MeshError, signals_deferred
 from .programs import find_program
@@ -23,6 +24,8 @@ from .state import Mesh
 RELAY = "(relay)"  # in place of a node's slug
 RELAY_LOG = "relay.out"
 RELAY_MODULE = f"{__package__}.relay_process"
+STARTING_AT_ONCE = 8
+START_PATIENCE_S = 1
 STOP_PATIENCE_S = 60
 CROWD = 1500  # More daemons run at the lowest priority, or they would starve the user's shell.
 
@@ -31,22 +34,48 @@ _children: dict[int, tuple[Path, str]] = {}
 
 
 def start_daemons(mesh: Mesh, nodes: Collection[str], progress: Progress) -> dict[str, int]:
-    """Holds each back until all exist, and then lets their process group go.
+    """Holds each back once it has started, and lets their process group go when all have.
 
-    Otherwise the first would compute a tree again for each newcomer, at ten times the traffic.
+    Otherwise the first would compute a tree again for each newcomer, at ten times the traffic. And
+    among thousands of busy daemons, the last would queue for minutes to make their sockets, since
+    each in turn locks the folder and then waits for a processor.
     """
     pids: dict[str, int] = {}
+    starting: deque[_Starting] = deque()
     group = 0
     for node in nodes:
         progress.show(f"{len(pids)} of {len(nodes)} daemons started")
         command = [str(find_program("mdstd")), "-c", str(mesh.config_path(node))]
-        pids[node] = _spawn(command, os.environ, mesh.log_path(node), node, setpgroup=group)
+        log = mesh.log_path(node)
+        log_size = _size_of(log)
+        pids[node] = _spawn(command, os.environ, log, node, setpgroup=group)
         group = group or pids[node]
-        os.kill(pids[node], signal.SIGSTOP)
+        starting.append(_Starting(pids[node], log, log_size))
+        if len(starting) > STARTING_AT_ONCE:
+            _hold_back(starting.popleft())
     if len(pids) > CROWD:
         os.setpriority(os.PRIO_PGRP, group, 19)
     os.killpg(group, signal.SIGCONT)
     return pids
+
+
+class _Starting(NamedTuple):
+    pid: int
+    log: Path
+    log_size: int
+
+
+def _size_of(file: Path) -> int:
+    return file.stat().st_size if file.exists() else 0
+
+
+def _hold_back(daemon: _Starting) -> None:
+    """A daemon logs its first line when it has its sockets, or has failed."""
+    deadline = time.monotonic() + START_PATIENCE_S
+    while (_size_of(daemon.log) == daemon.log_size and is_alive(daemon.pid)
+           and time.monotonic() < deadline):
+        time.sleep(0.001)
+    os.kill(daemon.pid, signal.SIGSTOP)
 
 
 def start_relay(mesh: Mesh) -> None:
