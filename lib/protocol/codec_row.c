@@ -3,6 +3,7 @@
 #include "protocol/codec.h"
 #include "protocol/pace.h"
 #include "protocol/routing.h"
+#include "protocol/row_order.h"
 
 enum row_field {
     HAS_NAME = 1 << 0,
@@ -76,12 +77,17 @@ static bool row_write(struct frame_out *out, slot_t slot)
 
 void rows_write(struct frame_out *out)
 {
-    for (slot_t slot; (slot = slot_set_take(&out->port->unsent_rows)) != NO_SLOT;) {
-        if (!row_write(out, slot)) {
-            slot_set_put(&out->port->unsent_rows, slot, true);
-            return;
-        }
-    }
+    struct slot_set *unsent = &out->port->unsent_rows;
+    struct row_batch batch;
+    size_t written = 0;
+
+    row_order_take(out->node, out->port, &batch);
+    while (written < batch.count && row_write(out, batch.slots[written]))
+        written++;
+    if (written < batch.count)
+        unsent->cursor = batch.slots[written]; /* so that no row is passed over for ever */
+    for (; written < batch.count; written++)
+        slot_set_put(unsent, batch.slots[written], true);
 }
 
 static void make_room_for(struct port *port, size_t number)
