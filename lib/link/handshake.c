@@ -130,7 +130,8 @@ static usec_t repeat_time(const struct link *link, const struct link_context *co
 
     if (link->finding == LINK_CONNECTING) /* the other end is there, so a greeting was just lost */
         shift = FIRST_PAUSE_SHIFT;
-    return timer_end(link->handshake.greeted_at, context->hello >> shift, context->now);
+    return timer_end(link->handshake.greeted_at, (context->hello >> shift) + repeat_grace(context),
+                     context->now);
 }
 
 static void write_answer(struct link *link, const struct link_context *context,

@@ -17,6 +17,7 @@ struct link_context {
     usec_t now;
     usec_t hello;
     usec_t dead;
+    usec_t grace;  /* added to `dead` while the machine is overloaded */
     uint32_t beat; /* any number; it sets this node's place within the hello period */
     uint8_t routing;
     struct entropy entropy;

@@ -34,4 +34,10 @@ usec_t session_deadline(const struct link *link, const struct link_context *cont
 /* LINK_UP, or why the session must end now. */
 enum link_state session_health(const struct session *session, const struct link_context *context);
 
+/* How much longer a repeat waits on an overloaded machine, where it would only add to the load. */
+static inline usec_t repeat_grace(const struct link_context *context)
+{
+    return context->grace / 32;
+}
+
 #endif

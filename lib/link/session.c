@@ -60,7 +60,13 @@ static usec_t reply_timeout(const struct session *session, const struct link_con
 
     if (usual == 0)
         estimate = context->hello / 8;
-    return usec_min(usec_max(estimate, context->hello / 40), longest) + MILLISECOND;
+    return usec_min(usec_max(estimate, context->hello / 40), longest) + MILLISECOND +
+           repeat_grace(context);
+}
+
+static usec_t dead_time(const struct link_context *context)
+{
+    return context->dead + context->grace;
 }
 
 static void time_round_trip(struct session *session, usec_t elapsed)
@@ -296,13 +302,13 @@ bool session_next(struct link *link, const struct link_context *context, struct 
 usec_t session_deadline(const struct link *link, const struct link_context *context)
 {
     const struct session *session = &link->session;
-    usec_t deadline = timer_end(session->heard_at, context->dead, context->now);
+    usec_t deadline = timer_end(session->heard_at, dead_time(context), context->now);
 
     if (link->phase != PHASE_UP)
         return deadline;
     if (session->outbox.outstanding)
-        deadline = usec_min(deadline,
-                            timer_end(session->outbox.first_sent_at, context->dead, context->now));
+        deadline = usec_min(
+            deadline, timer_end(session->outbox.first_sent_at, dead_time(context), context->now));
     deadline = usec_min(deadline, hello_time(session, context));
     return usec_min(deadline, usec_min(frame_time(session, context), probe_time(link, context)));
 }
@@ -311,12 +317,13 @@ enum link_state session_health(const struct session *session, const struct link_
 {
     const struct outbox *outbox = &session->outbox;
 
-    if (timer_expired(session->heard_at, context->dead, context->now))
+    if (timer_expired(session->heard_at, dead_time(context), context->now))
         return LINK_SILENT;
     if (session->refusals >= REFUSALS_TO_CLOSE &&
         timer_expired(session->probed_at, reply_timeout(session, context), context->now))
         return LINK_REFUSED;
-    if (outbox->outstanding && timer_expired(outbox->first_sent_at, context->dead, context->now))
+    if (outbox->outstanding &&
+        timer_expired(outbox->first_sent_at, dead_time(context), context->now))
         return outbox->size == 0 || outbox->size > MAX_FRAME_SIZE / 4 ? LINK_DROPS_LARGE
                                                                       : LINK_ONE_WAY;
     /* One number is kept for the farewell. */

@@ -113,6 +113,9 @@ enum receipt node_receive(struct node *node, port_t id, const uint8_t *bytes, si
 bool node_next_datagram(struct node *node, usec_t now, struct datagram *datagram);
 usec_t node_deadline(const struct node *node);
 
+/* How late the driver tends to be run; see base/lag.h. The node's timers give way to overload. */
+void node_set_lag(struct node *node, usec_t lag);
+
 /* Whether a datagram from an unlisted address is a greeting that this keyring opens. */
 bool greeting_is_authentic(const struct keyring *keyring, const uint8_t *bytes, size_t size);
 

@@ -9,6 +9,14 @@
 #include "protocol/tree.h"
 #include "protocol/wave.h"
 
+#define USUAL_LAG (4 * MILLISECOND)
+
+enum {
+    SMALL_TABLE = 256, /* slots; with fewer, no turn is long enough to need any grace */
+    LAGS_PER_SMALL_TABLE = 32,
+    MOST_GRACE = 20, /* times `dead` */
+};
+
 static void apply_rules(struct node *node)
 {
     do {
@@ -39,11 +47,30 @@ static void excuse_stall(struct node *node)
         link_excuse(&port->link, &node->context, late);
 }
 
+/*
+ * A crowded scheduler makes a process wait in proportion to its last turn, and the longest turns go
+ * through the whole table. So where this node waits a little, a busy neighbour may wait very long.
+ */
+void node_set_lag(struct node *node, usec_t lag)
+{
+    usec_t excess = lag - usec_min(lag, USUAL_LAG);
+    usec_t factor = (usec_t)(node->table.capacity / SMALL_TABLE) * LAGS_PER_SMALL_TABLE;
+
+    node->context.grace = usec_min(excess * factor, MOST_GRACE * node->settings.dead);
+}
+
+/* The checks of many large tables can keep a machine overloaded by themselves, so they wait too. */
+static usec_t check_time(const struct node *node)
+{
+    return timer_end(node->checked_at, node->settings.check + node->context.grace,
+                     node->context.now);
+}
+
 static void begin_turn(struct node *node)
 {
     excuse_stall(node);
     apply_rules(node);
-    if (timer_expired(node->checked_at, node->settings.check, node->context.now)) {
+    if (check_time(node) <= node->context.now) {
         check_node(node);
         apply_rules(node);
     }
@@ -53,7 +80,7 @@ static void begin_turn(struct node *node)
 
 static usec_t find_deadline(const struct node *node)
 {
-    usec_t deadline = timer_end(node->checked_at, node->settings.check, node->context.now);
+    usec_t deadline = check_time(node);
 
     deadline = usec_min(deadline, usec_min(pace_deadline(node), wave_deadline(node)));
     FOR_EACH_PORT (port, node) {

@@ -20,6 +20,11 @@ enum node_trouble node_trouble(const struct node *node)
     return node->routing.too_far > 0 ? TROUBLE_PATH_TOO_LONG : TROUBLE_NONE;
 }
 
+usec_t node_grace(const struct node *node)
+{
+    return node->context.grace;
+}
+
 const struct result *node_result(const struct node *node)
 {
     return node->publication.result.count > 0 ? &node->publication.result : NULL;

@@ -27,6 +27,7 @@ struct chronicle {
 
     uint64_t result_serial;
     bool was_stable;
+    bool is_overloaded; /* as last logged */
     enum node_trouble trouble;
     char tree[2 * MAX_LABEL_SIZE + 128]; /* as last logged */
 
@@ -34,6 +35,7 @@ struct chronicle {
     struct log_limit reset_limit;
     struct log_limit check_limit;
     struct log_limit trouble_limit;
+    struct log_limit overload_limit;
 };
 
 /* Each of the three report_ functions returns false if its news had to be withheld. */
@@ -189,6 +191,21 @@ void chronicle_event(struct chronicle *chronicle, const struct node_event *event
     }
 }
 
+static void report_overload(struct chronicle *chronicle)
+{
+    const struct daemon *daemon = chronicle->daemon;
+    usec_t grace = node_grace(daemon->node);
+
+    if (!chronicle->is_overloaded && grace > daemon->config->node.dead) {
+        chronicle->is_overloaded =
+            log_limited(&chronicle->overload_limit, LEVEL_WARNING,
+                        "this machine is overloaded: waiting longer than dead_ms and check_ms");
+    } else if (chronicle->is_overloaded && grace == 0) {
+        chronicle->is_overloaded = false;
+        log_line(LEVEL_INFO, "this machine is no longer overloaded");
+    }
+}
+
 void chronicle_after_turn(struct chronicle *chronicle)
 {
     const struct node *node = chronicle->daemon->node;
@@ -203,6 +220,7 @@ void chronicle_after_turn(struct chronicle *chronicle)
     chronicle->trouble = trouble;
     chronicle->result_serial = serial;
     chronicle->was_stable = stable;
+    report_overload(chronicle);
 }
 
 struct chronicle *chronicle_create(struct daemon *daemon)

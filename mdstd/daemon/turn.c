@@ -4,6 +4,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "base/lag.h"
 #include "base/memory.h"
 #include "daemon/chronicle.h"
 #include "daemon/clock.h"
@@ -20,6 +21,8 @@ struct turn {
     int timer;
     struct event *expired;
     usec_t armed_for;
+    usec_t due_at; /* the node's deadline after its last turn */
+    struct lag_meter lag;
     bool is_running;
 };
 
@@ -42,12 +45,15 @@ static void take_turn(struct turn *turn)
     turn->is_running = true;
 
     usec_t now = traffic_receive(daemon->traffic);
+    usec_t delay = now - usec_min(turn->due_at, now);
 
+    node_set_lag(daemon->node, lag_measure(&turn->lag, delay, daemon->config->node.dead, now));
     do
         traffic_send(daemon->traffic, now);
     while (control_offer_messages(daemon->control));
     control_after_turn(daemon->control);
     chronicle_after_turn(daemon->chronicle);
+    turn->due_at = node_deadline(daemon->node);
     turn->is_running = false;
 }
 
@@ -90,7 +96,8 @@ struct turn *turn_create(struct daemon *daemon)
         .daemon = daemon,
         .timer = timer,
         .expired = event_new(daemon->base, timer, EV_READ | EV_PERSIST, on_expired, turn),
-        .armed_for = NEVER};
+        .armed_for = NEVER,
+        .due_at = NEVER};
     event_add(turn->expired, NULL);
     return turn;
 }

@@ -47,6 +47,24 @@ def test_a_starved_node_blames_nobody(star, seed):
             time.sleep(random.random() * 0.002)
 
 
+def test_a_starved_node_of_a_large_network_says_that_it_waits_longer():
+    quiet = "hello_ms = 60000\ndead_ms = 600000\ncheck_ms = 600000"
+    with Rig({("h", f"n{i}"): 1 for i in range(200)} | {("h", "a"): 1}, timers=quiet) as rig:
+        rig.timer_lines = "hello_ms = 100\ndead_ms = 600000"
+        rig.write_configs("h")
+        rig.boot()
+        rig.edit("a", quiet, QUICK)
+        rig.ask("a", "reload")
+
+        def starve():
+            rig.pause("a")
+            time.sleep(3 * HELLO_S)
+            rig.resume("a")
+            return "is overloaded" in rig.log("a")
+
+        wait_until(starve, "a warning of overload")
+
+
 def test_a_flood_of_junk_does_not_stop_the_hellos(pair, seed):
     junk = Random(seed).randbytes(1200)
     with pair.undisturbed(), socket.socket(type=socket.SOCK_DGRAM) as stranger:

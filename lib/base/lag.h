@@ -1,0 +1,23 @@
+/*
+ * How late a process tends to be run: the second worst of its recent delays. One long stall says
+ * nothing about the next turn. A mean would say too little, since a crowded scheduler serves most
+ * turns promptly and a few very late.
+ */
+#ifndef MDST_BASE_LAG_H
+#define MDST_BASE_LAG_H
+
+#include "base/usec.h"
+
+struct lag_meter {
+    usec_t worst;
+    usec_t second_worst;
+    usec_t faded_at;
+};
+
+/*
+ * Takes the delay of one turn, and returns the lag. A delay counts up to `longest`, and is half
+ * forgotten after about three times that.
+ */
+usec_t lag_measure(struct lag_meter *meter, usec_t delay, usec_t longest, usec_t now);
+
+#endif

@@ -1,0 +1,113 @@
+/* A crowded machine: how a process measures its lag, and how a node's timers give way to it. */
+#include "base/lag.h"
+#include "lockstep.h"
+#include "protocol/routing.h"
+#include "unit.h"
+
+enum {
+    LARGE_TABLE = 1000
+};
+
+#define START (1000 * SECOND)
+#define LAG (20 * MILLISECOND)
+
+static void one_stall_is_no_lag(void **state)
+{
+    struct lag_meter meter = {0};
+
+    (void)state;
+    assert_int_equal(lag_measure(&meter, 100 * DEAD, DEAD, START), 0);
+    assert_int_equal(lag_measure(&meter, 0, DEAD, START + HELLO), 0);
+}
+
+static void prompt_turns_do_not_hide_late_ones(void **state)
+{
+    struct lag_meter meter = {0};
+
+    (void)state;
+    lag_measure(&meter, 2 * LAG, DEAD, START);
+    for (unsigned turn = 0; turn < 100; turn++)
+        lag_measure(&meter, 0, DEAD, START);
+    assert_int_equal(lag_measure(&meter, LAG, DEAD, START), LAG);
+    assert_int_equal(lag_measure(&meter, 0, DEAD, START), LAG);
+}
+
+static void a_lag_is_bounded_and_fades(void **state)
+{
+    struct lag_meter meter = {0};
+
+    (void)state;
+    lag_measure(&meter, 100 * DEAD, DEAD, START);
+    assert_int_equal(lag_measure(&meter, 100 * DEAD, DEAD, START), DEAD);
+    assert_in_range(lag_measure(&meter, 0, DEAD, START + 3 * DEAD), DEAD / 3, DEAD / 2);
+    assert_int_equal(lag_measure(&meter, 0, DEAD, START + 100 * DEAD), 0);
+}
+
+/* The first node has had that many names in its table, and is run that late. */
+static struct lockstep *lagging_pair(name_t names, usec_t lag)
+{
+    struct lockstep *net = lockstep_create(2, ROUTING_DIFFUSING, 64, 1);
+
+    lockstep_connect(net, 0, 1, 1);
+    for (name_t name = 1; name <= names; name++)
+        routing_slot(node_at(net, 0), name);
+    lockstep_settle(net, 2, 1, HELLO);
+    lockstep_run(net, 10 * ROUND);
+    node_set_lag(node_at(net, 0), lag);
+    return net;
+}
+
+static usec_t time_to_give_up(name_t names, usec_t lag)
+{
+    struct lockstep *net = lagging_pair(names, lag);
+    const usec_t silent_since = port_at(net, 0, 1)->link.session.heard_at;
+
+    net->seats[1].paused = true;
+    LOCKSTEP_AWAIT(net, state_at(net, 0, 1) != LINK_UP, 100 * DEAD);
+
+    const usec_t waited = net->now - silent_since;
+
+    lockstep_destroy(net);
+    return waited;
+}
+
+static void only_a_large_table_on_a_crowded_machine_waits_past_dead(void **state)
+{
+    (void)state;
+    assert_in_range(time_to_give_up(0, DEAD), DEAD, DEAD + 2 * ROUND);
+    assert_in_range(time_to_give_up(LARGE_TABLE, MILLISECOND), DEAD, DEAD + 2 * ROUND);
+    assert_in_range(time_to_give_up(LARGE_TABLE, LAG), 2 * DEAD, 20 * DEAD);
+}
+
+static void no_lag_keeps_a_dead_neighbor_alive(void **state)
+{
+    (void)state;
+    assert_in_range(time_to_give_up(LARGE_TABLE, DEAD), 21 * DEAD, 21 * DEAD + 2 * ROUND);
+}
+
+static void the_check_waits_for_an_overload_but_not_for_ever(void **state)
+{
+    struct lockstep *net = lagging_pair(LARGE_TABLE, DEAD);
+    const struct node *node = node_at(net, 0);
+    const usec_t last = node->checked_at;
+
+    (void)state;
+    LOCKSTEP_AWAIT(net, node->checked_at != last, 10 * CHECK);
+    assert_int_equal(node->checked_at - last, CHECK + 20 * DEAD);
+    assert_true(node_is_stable(node));
+    lockstep_destroy(net);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(one_stall_is_no_lag),
+        cmocka_unit_test(prompt_turns_do_not_hide_late_ones),
+        cmocka_unit_test(a_lag_is_bounded_and_fades),
+        cmocka_unit_test(only_a_large_table_on_a_crowded_machine_waits_past_dead),
+        cmocka_unit_test(no_lag_keeps_a_dead_neighbor_alive),
+        cmocka_unit_test(the_check_waits_for_an_overload_but_not_for_ever),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
