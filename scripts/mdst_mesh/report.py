@@ -8,7 +8,6 @@ import tempfile
 import time
 import unicodedata
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
@@ -57,18 +56,9 @@ def print_parts(parts: list[Part]) -> None:
               f"center {place}")
 
 
-def _gather_statuses(mesh: Mesh, nodes: Iterable[str]) -> dict[str, Reply]:
-    """Leaves out a daemon that does not answer."""
-    statuses = {}
-    for node in nodes:
-        with suppress(MeshError):
-            statuses[node] = control.ask(mesh.socket_path(node), "status", STATUS_PATIENCE_S)
-    return statuses
-
-
 def print_status(mesh: Mesh, as_json: bool) -> None:
     pids = processes.running(mesh)
-    statuses = _gather_statuses(mesh, pids)
+    statuses = control.ask_all(mesh, pids, "status", STATUS_PATIENCE_S, skip_silent=True)
     states = {node: _state_of(node in pids, statuses.get(node)) for node in mesh.nodes}
     parts = [part for part in parts_of(statuses) if is_whole(part)]
     is_stable = 0 < len(pids) == sum(map(len, parts))

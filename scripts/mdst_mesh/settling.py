@@ -44,7 +44,7 @@ def settle(mesh: Mesh, pids: dict[str, int], progress: Progress, timeout_s: floa
                 hindrance = _unsettled_link(mesh, pids, changed)
             if not hindrance:
                 # What was watched may be older than the last link's change.
-                statuses = {node: control.ask(mesh.socket_path(node), "status") for node in pids}
+                statuses = control.ask_all(mesh, pids, "status")
                 if not (hindrance := _unsettled_node(statuses, pids)):
                     return parts_of(statuses)
             if progress.elapsed_s > timeout_s:
@@ -68,8 +68,9 @@ def _unsettled_node(statuses: dict[str, Reply], nodes: dict[str, int]) -> str | 
 
 
 def _unsettled_link(mesh: Mesh, nodes: dict[str, int], changed: Link | None) -> str | None:
-    rows = {(node, row["neighbor"]): row for node in nodes
-            for row in control.ask(mesh.socket_path(node), "neighbors")["neighbors"]}
+    rows = {(node, row["neighbor"]): row
+            for node, reply in control.ask_all(mesh, nodes, "neighbors").items()
+            for row in reply["neighbors"]}
     for link in mesh.links:
         ends = [rows[way] for way in ((link.a, link.b), (link.b, link.a)) if way in rows]
         if hindrance := _link_hindrance(link, ends, link is changed):
