@@ -1,6 +1,7 @@
 """mdstd's benchmarks. Each prints Markdown tables; progress goes to standard error."""
 
 import argparse
+import signal
 import subprocess
 import sys
 
@@ -20,6 +21,7 @@ def main() -> None:
         module.add_arguments(commands.add_parser(name, help=module.__doc__))
     args = parser.parse_args()
     print(describe_machine(), end="\n\n", flush=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no daemon is left
     try:
         BENCHMARKS[args.benchmark].run(args)
     except (MeshError, OSError, ValueError, RuntimeError, subprocess.SubprocessError) as error:

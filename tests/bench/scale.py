@@ -12,13 +12,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from mdst_mesh import control, processes
+from mdst_mesh import control, lifecycle, processes
+from mdst_mesh.errors import signals_deferred
 from mdst_mesh.programs import output_of
-from mdst_mesh.state import Mesh
+from mdst_mesh.state import Mesh, folder_in
 from support.programs import BUILD, ROOT
 
 from .table import number, print_table
 from .usage import cpu_seconds, memory_kib
+
+MANY_DATAGRAMS = 1_000_000  # The bare cost of fewer varies by a third from run to run.
 
 
 @dataclass
@@ -59,15 +62,13 @@ def _generate(size: int, folder: Path) -> Path:
 
 @contextmanager
 def _mesh_up(graph: Path, folder: Path) -> Iterator[Mesh]:
-    def mesh(*words: str | Path) -> None:
-        subprocess.run([sys.executable, ROOT / "scripts/mesh", *words, "--dir", folder],
-                       check=True, stdout=subprocess.DEVNULL)
-
-    mesh("up", graph)
     try:
+        subprocess.run([sys.executable, ROOT / "scripts/mesh", "up", graph, "--dir", folder],
+                       check=True, stdout=subprocess.DEVNULL)
         yield Mesh.load(folder)
-    finally:
-        mesh("down")
+    finally:  # An interruption kills `mesh up` outright, so it cannot clean up after itself.
+        with signals_deferred():
+            lifecycle.down(folder_in(folder))
 
 
 def _measure(graph: Path, folder: Path) -> Run:
@@ -76,11 +77,10 @@ def _measure(graph: Path, folder: Path) -> Run:
     with _mesh_up(graph, folder) as mesh:
         seconds = time.monotonic() - start
         pids = processes.running(mesh)
-        cpu = 0.0
+        cpu = sum(map(cpu_seconds, pids.values()))
         counters: Counter[str] = Counter()
-        for node, pid in pids.items():
-            cpu += cpu_seconds(pid)
-            counters.update(control.ask(mesh.socket_path(node), "status")["counters"])
+        for status in control.ask_all(mesh, pids, "status").values():
+            counters.update(status["counters"])
         return Run(graph.stem, Counter(end for link in mesh.links for end in (link.a, link.b)),
                    seconds, cpu, counters,
                    {node: memory_kib(pid, "Rss") for node, pid in pids.items()},
@@ -97,8 +97,10 @@ def _fixed_private_kib(folder: Path) -> int:
 def _bare_cpu_seconds(run: Run) -> float:
     datagrams = run.counters["packets_sent"]
     arguments = (len(run.degrees), datagrams, run.counters["bytes_sent"] // datagrams)
-    printed = subprocess.check_output([BUILD / "tests/bench/bare", *map(str, arguments)])
-    return sum(map(int, printed.split())) / 1e9
+    command = [str(BUILD / "tests/bench/bare"), *map(str, arguments)]
+    tries = 5 if datagrams < MANY_DATAGRAMS else 1
+    return statistics.median(sum(map(int, subprocess.check_output(command).split())) / 1e9
+                             for _ in range(tries))
 
 
 def _time_row(run: Run) -> tuple[str, ...]:
