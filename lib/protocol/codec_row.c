@@ -85,7 +85,7 @@ void rows_write(struct frame_out *out)
     while (written < batch.count && row_write(out, batch.slots[written]))
         written++;
     if (written < batch.count)
-        unsent->cursor = batch.slots[written]; /* so that no row is passed over for ever */
+        unsent->cursor = batch.slots[written]; /* the next frame goes on from here */
     for (; written < batch.count; written++)
         slot_set_put(unsent, batch.slots[written], true);
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import resource
 import socket
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -17,6 +18,7 @@ from .state import Mesh
 Reply = dict[str, Any]
 PATIENCE_S = 30.0  # among thousands of busy daemons, one may wait long for its turn
 ASKED_AT_ONCE = 128
+OTHER_DESCRIPTORS = 16
 
 
 def request(path: Path, command: str, /, patience_s: float = PATIENCE_S,
@@ -73,9 +75,12 @@ def ask_all(mesh: Mesh, nodes: Iterable[str], command: str, patience_s: float = 
     def allowing_silence() -> suppress:
         return suppress(MeshError) if skip_silent else suppress()
 
+    # A watcher may hold a descriptor for every node meanwhile.
+    spare = resource.getrlimit(resource.RLIMIT_NOFILE)[0] - len(mesh.nodes) - OTHER_DESCRIPTORS
+    at_once = max(1, min(spare, ASKED_AT_ONCE))
     replies: dict[str, Reply] = {}
     unasked = iter(nodes)
-    while paths := {node: mesh.socket_path(node) for node in islice(unasked, ASKED_AT_ONCE)}:
+    while paths := {node: mesh.socket_path(node) for node in islice(unasked, at_once)}:
         with ExitStack() as opened:
             connections: dict[str, socket.socket] = {}
             for node, path in paths.items():

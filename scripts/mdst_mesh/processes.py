@@ -53,6 +53,8 @@ def start_daemons(mesh: Mesh, nodes: Collection[str], progress: Progress) -> dic
         starting.append(_Starting(pids[node], log, log_size))
         if len(starting) > STARTING_AT_ONCE:
             _hold_back(starting.popleft())
+    for daemon in starting:
+        _hold_back(daemon)
     if len(pids) > CROWD:
         os.setpriority(os.PRIO_PGRP, group, 19)
     os.killpg(group, signal.SIGCONT)

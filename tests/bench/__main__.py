@@ -1,11 +1,10 @@
 """mdstd's benchmarks. Each prints Markdown tables; progress goes to standard error."""
 
 import argparse
-import signal
 import subprocess
 import sys
 
-from mdst_mesh.errors import MeshError
+from mdst_mesh.errors import Interrupted, MeshError, raise_on_signals
 
 from . import broadcast, scale, sim
 from .peers import command as peers
@@ -21,12 +20,12 @@ def main() -> None:
         module.add_arguments(commands.add_parser(name, help=module.__doc__))
     args = parser.parse_args()
     print(describe_machine(), end="\n\n", flush=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no daemon is left
+    raise_on_signals()
     try:
         BENCHMARKS[args.benchmark].run(args)
     except (MeshError, OSError, ValueError, RuntimeError, subprocess.SubprocessError) as error:
         sys.exit(f"bench: {error}")
-    except KeyboardInterrupt:
+    except Interrupted:
         sys.exit("bench: interrupted")
 
 

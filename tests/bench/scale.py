@@ -62,12 +62,16 @@ def _generate(size: int, folder: Path) -> Path:
 
 @contextmanager
 def _mesh_up(graph: Path, folder: Path) -> Iterator[Mesh]:
+    up = subprocess.Popen([sys.executable, ROOT / "scripts/mesh", "up", graph, "--dir", folder],
+                          stdout=subprocess.DEVNULL)
     try:
-        subprocess.run([sys.executable, ROOT / "scripts/mesh", "up", graph, "--dir", folder],
-                       check=True, stdout=subprocess.DEVNULL)
+        if up.wait() != 0:
+            raise RuntimeError(f"the mesh of {graph} did not come up")
         yield Mesh.load(folder)
-    finally:  # An interruption kills `mesh up` outright, so it cannot clean up after itself.
+    finally:
         with signals_deferred():
+            up.terminate()  # If it is still at work, it stops the daemons that it has started.
+            up.wait()
             lifecycle.down(folder_in(folder))
 
 
