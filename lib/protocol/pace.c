@@ -13,6 +13,13 @@ void pace_start(struct node *node)
         .started_at = now, .growing_since = now, .grew_at = now, .sent_at = now, .gathering = true};
 }
 
+void pace_excuse(struct node *node, usec_t stall)
+{
+    usec_t now = node->context.now;
+
+    node->pace.started_at = usec_min(timer_end(node->pace.started_at, stall, now), now);
+}
+
 static usec_t gathering_end(const struct node *node)
 {
     return timer_end(node->pace.started_at, node->settings.hello / 2, node->context.now);

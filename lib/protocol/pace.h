@@ -19,6 +19,9 @@ static inline void pace_note_repair(struct node *node)
     node->pace.gathering = false;
 }
 
+/* A node that was held back at its start has not had its time to gather. */
+void pace_excuse(struct node *node, usec_t stall);
+
 /* Follows routing_step(). */
 void pace_step(struct node *node);
 

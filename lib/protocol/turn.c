@@ -45,6 +45,7 @@ static void excuse_stall(struct node *node)
         return;
     FOR_EACH_PORT (port, node)
         link_excuse(&port->link, &node->context, late);
+    pace_excuse(node, late);
 }
 
 /*

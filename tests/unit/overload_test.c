@@ -98,6 +98,23 @@ static void the_check_waits_for_an_overload_but_not_for_ever(void **state)
     lockstep_destroy(net);
 }
 
+/* The middle node of three, of which the last has not been started. */
+static void a_node_that_is_held_back_at_its_start_still_waits_for_its_neighbors(void **state)
+{
+    struct lockstep *net = lockstep_create(3, ROUTING_DIFFUSING, 64, 1);
+
+    (void)state;
+    lockstep_connect(net, 0, 1, 1);
+    lockstep_connect(net, 1, 2, 1);
+    net->seats[2].paused = true;
+    lockstep_run(net, ROUND);
+    net->now += 10 * HELLO;
+    lockstep_run(net, HELLO / 4);
+    assert_int_equal(node_counters(node_at(net, 1))->entries_sent, 0);
+    LOCKSTEP_AWAIT(net, node_is_stable(node_at(net, 1)), HELLO / 2);
+    lockstep_destroy(net);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -107,6 +124,7 @@ int main(void)
         cmocka_unit_test(only_a_large_table_on_a_crowded_machine_waits_past_dead),
         cmocka_unit_test(no_lag_keeps_a_dead_neighbor_alive),
         cmocka_unit_test(the_check_waits_for_an_overload_but_not_for_ever),
+        cmocka_unit_test(a_node_that_is_held_back_at_its_start_still_waits_for_its_neighbors),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
