@@ -13,7 +13,6 @@ from pathlib import Path
 
 from . import control, processes
 from .control import Reply
-from .errors import MeshError
 from .graph import graph_json
 from .programs import output_of
 from .progress import Progress

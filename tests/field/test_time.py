@@ -49,7 +49,9 @@ def test_a_starved_node_blames_nobody(star, seed):
 
 def test_a_starved_node_of_a_large_network_says_that_it_waits_longer():
     quiet = "hello_ms = 60000\ndead_ms = 600000\ncheck_ms = 600000"
-    with Rig({("h", f"n{i}"): 1 for i in range(200)} | {("h", "a"): 1}, timers=quiet) as rig:
+    crowd = [f"n{i}" for i in range(200)]
+    with Rig({("h", node): 1 for node in ["a", *crowd]}, timers=quiet) as rig:
+        rig.launcher = {node: ["nice"] for node in crowd}  # or other tests would be starved too
         rig.timer_lines = "hello_ms = 100\ndead_ms = 600000"
         rig.write_configs("h")
         rig.boot()

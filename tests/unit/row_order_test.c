@@ -22,7 +22,8 @@ static struct backlog backlog_create(uint64_t seed)
 
     lockstep_connect(net, 0, 1, 1);
     lockstep_settle(net, 2, 1, HELLO);
-    return (struct backlog){.net = net, .node = node_at(net, 0), .port = port_at(net, 0, 1)};
+    return (struct backlog){
+        .net = net, .node = node_at(net, 0), .port = node_at(net, 0)->ports[net->ways[0][1].port]};
 }
 
 /* Routes at random distances below `farthest`, of which the neighbour has been `told` that. */
