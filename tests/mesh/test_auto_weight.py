@@ -82,6 +82,6 @@ def test_jitter_changes_nothing_but_a_lasting_tripling_does(seed):
         relay.jitter_s *= 3
         set_delay(mesh, "n0", "n1", 3 * delay_ms)
         packets_before, began = packets(), time.monotonic()
-        wait_until(lambda: mesh.neighbor("n0", "n1")["weight"] > 1.5 * weight, "the new weight")
+        wait_until(lambda: mesh.neighbor("n0", "n1")["weight"] > 2 * weight, "the new weight")
         # Each bounds the hellos: other packets are sent too, and a busy machine sends late.
         assert min(packets() - packets_before, (time.monotonic() - began) / HELLO_S) <= 30
