@@ -120,11 +120,12 @@ def test_a_command_waits_for_a_start_that_is_under_way(host, word, daemons):
     assert bool(host.daemon()) == bool(daemons)
 
 
-def test_it_takes_over_from_the_released_script(host):
+@pytest.mark.parametrize("release", ["ed8b706", "f962357"])
+def test_it_takes_over_from_a_released_script(host, release):
     folder = host.path(FOLDER)
     current = (folder / "programs").readlink()
     shutil.copytree(folder / current, folder / "programs-old", symlinks=True)
-    shutil.copy(ROOT / "tests/released/host/service.sh", folder / "released")
+    shutil.copy(ROOT / "tests/released" / release / "host/service.sh", folder / "released")
     host.shell(f"cd '{FOLDER}'; mv {current} aside; ln -sfn programs-old programs\n"
                f"sh released start; mv aside {current}; ln -sfn {current} programs")
     old = host.daemon()

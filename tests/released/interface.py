@@ -1,6 +1,6 @@
 """Lists what other programs can rely on in a build: options, JSON fields and metrics.
 
-interface.txt is this list for the first release. It is never written again, only added to:
+interface.txt is this list for all releases together. It is only added to, by each release:
     MDST_BUILD=... PYTHONPATH=tests:scripts python3 -m released.interface
 """
 
@@ -11,6 +11,7 @@ import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 
+from support.mdstctl import ctl, following
 from support.mesh import QUICK, Mesh, address_text
 from support.programs import BUILD, ROOT, oldest_python, run
 from support.waiting import wait_until
@@ -53,6 +54,8 @@ def of_tools(scripts):
                       ["configs", "--json", "-o", Path(folder, "configs")]):
             yield from fields(json.loads(run("mdstlab", *words, example).stdout),
                               f"mdstlab {words[0]}")
+        columns = run("mdstlab", "hosts", "-", input="a\n").stdout.splitlines()[0].split(",")
+        yield from (f"mdstlab hosts column {i} {name}" for i, name in enumerate(columns, 1))
         mesh = [oldest_python(), scripts / "mesh", "--dir", folder]
         run(*mesh, "up", "-", input="a b 1\n")
         try:
@@ -78,14 +81,48 @@ def running():
         yield mesh
 
 
+def of_questions(mesh):
+    with mesh.connect("b") as server, mesh.connect("a") as asker:
+        server.ask("serve", topic="q")
+        asker.send("ask", topic="q", text="?")
+        question = server.read()
+        yield from fields(question, "reply serve")
+        server.ask("answer", id=question["id"], text="no", failed=True)
+        for _ in "answer", "done":
+            yield from fields(asker.read(), "reply ask")
+    with following(mesh, "b", "serve", "up", "--", "echo", "yes"):
+        wait_until(lambda: "text" in mesh.ask("a", "ask", topic="up", to="b"), "b serves")
+        for line in ctl(mesh, "a", "--json", "ask", "up").stdout.splitlines():
+            yield from fields(json.loads(line), "mdstctl ask")
+
+
+def of_files(mesh):
+    with tempfile.TemporaryDirectory() as inbox, \
+            following(mesh, "b", "--json", "receive", inbox) as receiver:
+        def put():
+            done = ctl(mesh, "a", "--json", "put", __file__, status=None)
+            return done.returncode == 0 and done.stdout
+
+        yield from fields(json.loads(wait_until(put, "b has the file")), "mdstctl put")
+        yield from fields(json.loads(receiver.stdout.readline()), "mdstctl receive")
+
+
 def of_daemons(mesh):
     for node in mesh.address:
-        for command in "status", "center", "tree", "routes", "neighbors", "watch":
+        for command in "status", "center", "tree", "routes", "neighbors", "members", "watch":
             yield from fields(mesh.ask(node, command), f"reply {command}")
     with mesh.connect("a") as listener:
         listener.ask("listen")
         mesh.ask("a", "send", text="hello")
         yield from fields(listener.read(), "reply listen")
+        listener.ask("listen", topic="t")
+        mesh.ask("b", "send", topic="t", data="AAE=", to="a")
+        yield from fields(listener.read(), "reply listen")
+    yield from of_questions(mesh)
+    yield from of_files(mesh)
+    for words in ["map"], ["path", "a", "d"]:
+        printed = ctl(mesh, "a", "--json", *words).stdout
+        yield from fields(json.loads(printed), f"mdstctl {words[0]}")
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with direct.open(f"http://{address_text(mesh.address['a'])}/metrics", timeout=30) as reply:
         page = reply.read().decode()

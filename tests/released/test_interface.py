@@ -1,4 +1,4 @@
-"""Programs that were written against the first release keep working."""
+"""Programs that were written against a release keep working."""
 
 from pathlib import Path
 
@@ -25,4 +25,4 @@ def test_the_json_of_the_tools():
 
 def test_replies_and_metrics():
     with interface.running() as mesh:
-        assert_kept(released("reply ", "metric "), interface.of_daemons(mesh))
+        assert_kept(released("reply ", "metric ", "mdstctl "), interface.of_daemons(mesh))

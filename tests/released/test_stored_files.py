@@ -1,25 +1,29 @@
-"""What users stored with the first release opens whole. The files here are as it wrote them.
+"""What users stored with a release opens whole. Each release's folder here is as it wrote it.
 
 Their keys were made for this test, and guard nothing.
 """
 
 import json
-import os
 import shutil
 from pathlib import Path
 
 import pytest
 
+from support.mesh import loopback_addresses
+from support.mock_cluster import MockCluster
 from support.programs import ROOT, oldest_python, run
 from support.verify import parse
 
-HERE = Path(__file__).parent
+
+@pytest.fixture(params=["ed8b706", "f962357"])
+def release(request):
+    return Path(__file__).with_name(request.param)
 
 
 @pytest.fixture
-def stored(tmp_path):
+def stored(release, tmp_path):
     """A copy, with the keys' modes, which git does not keep."""
-    copy = Path(shutil.copytree(HERE, tmp_path / "stored"))
+    copy = Path(shutil.copytree(release, tmp_path / "stored"))
     for key in copy.rglob("*.key"):
         key.chmod(0o600)
     return copy
@@ -51,48 +55,50 @@ def assert_kept(configs, as_released):
         assert_in_force(configs / name / "mdstd.conf", as_released / name / "mdstd.conf")
 
 
-def test_a_configuration_with_every_setting_and_its_keys(stored):
-    assert_in_force(stored / "node/mdstd.conf", HERE / "node/mdstd.conf")
+def test_a_configuration_with_every_setting_and_its_keys(stored, release):
+    assert_in_force(stored / "node/mdstd.conf", release / "node/mdstd.conf")
 
 
-def test_a_configs_folder_finishes_its_rotation(stored):
+def test_a_configs_folder_finishes_its_rotation(stored, release):
     """It was left after `promote`, so the new keys are the first."""
-    graph = HERE / "cluster/inputs/graph/lab.edges"
+    graph = release / "cluster/inputs/graph/lab.edges"
     command = ["mdstlab", "configs", "-o", stored / "configs", graph]
     run(*command)
-    assert_kept(stored / "configs", HERE / "configs")
+    assert_kept(stored / "configs", release / "configs")
     run(*command, "--rotate", "drop")
     assert keys_in(stored / "configs") == \
-        {path: [new] for path, (new, _) in keys_in(HERE / "configs").items()}
+        {path: [new] for path, (new, _) in keys_in(release / "configs").items()}
 
 
-def test_a_cluster_record_deploys_again_and_finishes_its_rotation(stored, tmp_path):
+def test_a_cluster_record_deploys_again_and_finishes_its_rotation(stored, release, tmp_path):
     """It was left after `add`, so the new keys are the second. No host is contacted."""
-    mock = tmp_path / "ansible-playbook"
-    mock.write_text('#!/bin/sh\ncp "$2" "$0.inventory"\n')
-    mock.chmod(0o755)
-
-    def cluster(*words, **options):
-        return run(oldest_python(), ROOT / "scripts/cluster", *words, "--dir", stored / "cluster",
-                   env={**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}, **options)
-
+    cluster = MockCluster(tmp_path, stored / "cluster")
+    stopped = json.loads((release / "cluster/deployment.json").read_text()).get("stopped", [])
     hosts = json.loads(cluster("status", "--json", status=1).stdout)["hosts"]
     assert [host["name"] for host in hosts] == ["a", "b", "c"]
+    assert [host["name"] for host in hosts if host["state"] == "under maintenance"] == stopped
     assert all(host.keys() >= {"error", "status", "neighbors"} for host in hosts)
     cluster("deploy", status=1)
-    assert_kept(stored / "cluster/configs", HERE / "cluster/configs")
-    inventory = json.loads(mock.with_suffix(".inventory").read_text())["all"]["hosts"].values()
+    assert_kept(stored / "cluster/configs", release / "cluster/configs")
+    logins = {"a": ("ann", "127.0.0.2"), "b": ("bob", "127.0.0.3"), "c": ("bob", "127.0.0.4")}
     assert [(*host["ansible_user"].values(), *host["ansible_host"].values(), host["steps"][0])
-            for host in inventory] == [("ann", "127.0.0.2", "install"),
-                                       ("bob", "127.0.0.3", "install"),
-                                       ("bob", "127.0.0.4", "install")]
+            for host in cluster.last_hosts()] == \
+        [(*login, "install") for name, login in logins.items() if name not in stopped]
     cluster("rotate-keys")
     assert keys_in(stored / "cluster/configs") == \
-        {path: [new] for path, (_, new) in keys_in(HERE / "cluster/configs").items()}
+        {path: [new] for path, (_, new) in keys_in(release / "cluster/configs").items()}
+
+
+def move_to_a_port_of_its_own(folder):
+    """Or two runs of the tests at once would meet at the stored one."""
+    old, [(_, new)] = json.loads((folder / "mesh.json").read_text())["port"], loopback_addresses(1)
+    for file in folder / "mesh.json", *folder.glob("*.conf"):
+        file.write_text(file.read_text().replace(str(old), str(new)))
 
 
 def test_a_mesh_folder_runs_again_with_its_cut(stored):
     mesh = [oldest_python(), ROOT / "scripts/mesh", "--dir", stored]
+    move_to_a_port_of_its_own(stored / "mdst-mesh")
     try:
         assert "3 nodes, diameter 5.5," in run(*mesh, "revive", "a", "b", "c").stdout
         assert parse(run(*mesh, "status", "--json").stdout)["cut"] == [["c", "a"]]
