@@ -23,13 +23,6 @@ from .deployment import Host
 from .ssh import Ssh, connect_timeout
 
 PLAYBOOK = Path(__file__).parent / "ansible" / "playbook.yml"
-ANSIBLE_SETTINGS = {
-    "ANSIBLE_STDOUT_CALLBACK": "json_lines",
-    "ANSIBLE_PIPELINING": "true",
-    "ANSIBLE_SSH_TRANSFER_METHOD": "piped",  # not three ways in turn, each with its timeout
-    "ANSIBLE_NOCOLOR": "true",
-    "LC_ALL": "C.UTF-8",
-}
 LONGEST_TEMPORARY_FOLDER = 50  # ssh's sockets go below it, and their paths hold 107 bytes
 
 Steps = Mapping[Host, Sequence[str]]  # as playbook.yml names them
@@ -37,6 +30,7 @@ Steps = Mapping[Host, Sequence[str]]  # as playbook.yml names them
 
 @dataclass
 class Outcome:
+    heard: set[Host] = field(default_factory=set)
     changed: set[Host] = field(default_factory=set)
     errors: dict[Host, str] = field(default_factory=dict)  # the first of each host
     troubles: dict[Host, str] = field(default_factory=dict)  # why there is no report, in brief
@@ -89,17 +83,25 @@ def require_ansible() -> str:
     return program
 
 
+def _environment(scratch: Path) -> dict[str, str]:
+    """Without the settings and plugins that the user has for other work with Ansible."""
+    kept = {name: value for name, value in os.environ.items()
+            if not name.startswith("ANSIBLE_") or name == "ANSIBLE_FORKS"}
+    # No connection is shared with an earlier command, since its host may have died meanwhile.
+    folders = "ANSIBLE_HOME", "ANSIBLE_LOCAL_TEMP", "ANSIBLE_SSH_CONTROL_PATH_DIR"
+    return {**kept, **dict.fromkeys(folders, str(scratch)), "LC_ALL": "C.UTF-8",
+            "ANSIBLE_CONFIG": str(PLAYBOOK.with_name("ansible.cfg")),
+            "ANSIBLE_TIMEOUT": connect_timeout()}
+
+
 def _run_ansible(scratch: Path, hosts: dict[str, Host], password: str | None) -> Outcome:
     command = [require_ansible(), "--inventory", str(scratch / "inventory.json"), str(PLAYBOOK)]
     if password:
         command += ["--become-password-file", "-"]
-    # No connection is shared with an earlier command, since its host may have died meanwhile.
-    environment = {"ANSIBLE_FORKS": "32", **os.environ, **ANSIBLE_SETTINGS,
-                   "ANSIBLE_TIMEOUT": connect_timeout(), "ANSIBLE_LOCAL_TEMP": str(scratch),
-                   "ANSIBLE_SSH_CONTROL_PATH_DIR": str(scratch)}
-    with open(os.memfd_create("complaints"), "w+", errors="replace") as complaints, \
-            subprocess.Popen(command, env=environment, encoding="utf-8", stdin=subprocess.PIPE,
-                             stdout=subprocess.PIPE, stderr=complaints) as ansible:
+    with open(scratch / "complaints", "w+", errors="replace") as complaints, \
+            subprocess.Popen(command, env=_environment(scratch), encoding="utf-8",
+                             stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                             stderr=complaints) as ansible:
         assert ansible.stdin and ansible.stdout
         try:
             with ansible.stdin:
@@ -112,6 +114,8 @@ def _run_ansible(scratch: Path, hosts: dict[str, Host], password: str | None) ->
         if ansible.wait() not in ((0, 2, 4) if outcome.errors else (0,)):
             complaints.seek(0)
             raise MeshError(f"ansible-playbook failed: {complaints.read().strip()}")
+    for host in set(hosts.values()) - outcome.heard:
+        outcome.errors[host] = "ansible-playbook gave no result for this host"
     return outcome
 
 
@@ -120,6 +124,7 @@ def _collect(lines: Iterable[str], hosts: dict[str, Host]) -> Outcome:
     announced = set()
     for event in (json.loads(line) for line in lines if line.startswith("{")):
         host, report = hosts[event["host"]], event["report"]
+        outcome.heard.add(host)
         if event["error"] is not None:
             outcome.errors.setdefault(host, event["error"])
             outcome.troubles[host] = "unreachable" if event["unreachable"] else "cannot be asked"

@@ -205,6 +205,17 @@ def test_an_unreachable_host_a_dropped_one_and_an_upgrade(small_lab):
     check_upgrade(small_lab)
 
 
+def test_the_users_own_ansible_settings_do_not_count():
+    with Lab("a") as lab:
+        lab.write("ansible.cfg", "[privilege_escalation]\nbecome = True\n"
+                                 "[inventory]\nenable_plugins = ini\n")
+        other_work = 'ANSIBLE_REMOTE_USER=nobody ANSIBLE_RUN_TAGS=none exec "$@"'
+        lab.cluster("deploy", lab.write("hosts.txt", "a a.lab\n"), shell=other_work)
+        assert lab.hosts["a"].path("/root/.mdstd/a/mdstd.sock").exists()
+        lab.cluster("remove", shell=other_work)
+        assert lab.hosts["a"].run("ss", "-Hlun").stdout == ""
+
+
 def test_bad_input_is_named_and_leaves_no_record():
     with Lab([]) as lab:
         hosts = lab.write("hosts.txt", "a a.lab\nb b.lab:many\n")
