@@ -91,14 +91,15 @@ def _hold_back(daemon: _Starting) -> None:
 
 def start_relay(mesh: Mesh) -> None:
     """Returns once its sockets are open."""
-    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).resolve().parents[1]),
-                   "PYTHONSAFEPATH": "1"}
+    # Python looks for modules in its working folder first, so that must not be the user's.
+    home = str(Path(__file__).resolve().parents[1])
+    command = ["/bin/sh", "-c", 'cd "$0" && exec "$@"', home,
+               sys.executable, "-B", "-m", RELAY_MODULE, str(mesh.folder)]
     log = mesh.folder / RELAY_LOG
     reading, writing = os.pipe()
     with open(reading) as report:
         with open(writing, "w"):
-            _spawn([sys.executable, "-B", "-m", RELAY_MODULE, str(mesh.folder)], environment, log,
-                   RELAY, output=writing, setsid=True)
+            _spawn(command, {**os.environ, "PYTHONPATH": home}, log, RELAY, output=writing)
         if report.readline() != "ready\n":
             raise MeshError(f"the relay did not start: {_last_line(log)}")
 
@@ -126,13 +127,8 @@ def running(mesh: Mesh) -> dict[str, int]:
 
 def send_signal(folder: Path, pid: int, number: signal.Signals) -> None:
     with suppress(ProcessLookupError):
-        # The descriptor pins the process: the one that is checked is the one that is signalled.
-        descriptor = os.pidfd_open(pid)
-        try:
-            if _role_of(pid, folder):
-                signal.pidfd_send_signal(descriptor, number)
-        finally:
-            os.close(descriptor)
+        if _role_of(pid, folder):  # Its id may have passed to another since it was found.
+            os.kill(pid, number)
 
 
 def stop(folder: Path, pids: Collection[int], number: signal.Signals = signal.SIGKILL) -> None:

@@ -20,6 +20,7 @@ def set_delays(relay: Relay, mesh: Mesh) -> None:
 
 
 def serve(folder: Path) -> None:
+    os.setsid()  # Not every Python's posix_spawn() can.
     mesh = Mesh.read(folder)
     relay = Relay(mesh.settings.loss, mesh.settings.seed)
     for index, link in enumerate(mesh.links):
