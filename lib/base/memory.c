@@ -6,6 +6,7 @@
 #include <string.h>
 
 static int exit_status = EXIT_FAILURE;
+static _Thread_local volatile bool is_in_careless_call;
 
 void memory_set_exit_status(int status)
 {
@@ -22,6 +23,22 @@ void memory_check_errno(void)
 {
     if (errno == ENOMEM)
         give_up();
+}
+
+void memory_begin_careless_call(void)
+{
+    errno = 0;
+    is_in_careless_call = true;
+}
+
+void memory_end_careless_call(void)
+{
+    is_in_careless_call = false;
+}
+
+bool memory_failed_in_careless_call(void)
+{
+    return is_in_careless_call && errno == ENOMEM;
 }
 
 static void *or_give_up(void *block)

@@ -2,6 +2,7 @@
 #ifndef MDST_BASE_MEMORY_H
 #define MDST_BASE_MEMORY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -11,6 +12,14 @@ void memory_set_exit_status(int status);
 
 /* For a call that allocates by itself and has failed: ends the process too if errno is ENOMEM. */
 void memory_check_errno(void);
+
+/*
+ * iniparser and the C library's name services crash where some of their allocations fail. These two
+ * stand around such a call, and the third tells a signal handler whether its thread crashed so.
+ */
+void memory_begin_careless_call(void);
+void memory_end_careless_call(void);
+bool memory_failed_in_careless_call(void);
 
 /* A zeroed array. */
 void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));

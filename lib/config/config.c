@@ -288,7 +288,9 @@ bool config_find_group(struct config *config, const char *path, struct failure *
     for (size_t size = 1024; error == ERANGE; size *= 2) { /* it holds the members' names too */
         char *room = memory_new(size, 1);
 
+        memory_begin_careless_call();
         errno = error = getgrnam_r(config->control_group, &entry, room, size, &found);
+        memory_end_careless_call();
         memory_check_errno();
         free(room);
     }

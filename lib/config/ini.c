@@ -15,6 +15,7 @@
 #endif
 
 #include "base/bounds.h"
+#include "base/memory.h"
 #include "config/key_file.h"
 #include "text/display.h"
 #include "text/file.h"
@@ -212,8 +213,10 @@ static dictionary *load_copy(const struct copy *copy, const char *path, struct f
     dictionary *items = NULL;
 
     (void)snprintf(copy_path, sizeof copy_path, "/proc/self/fd/%d", fileno(copy->file));
+    memory_begin_careless_call();
     if (fflush(copy->file) == 0)
         items = iniparser_load(copy_path);
+    memory_end_careless_call();
     if (items != NULL && !is_whole(items, copy->items)) {
         iniparser_freedict(items);
         items = NULL;

@@ -3,6 +3,7 @@
 import secrets
 import signal
 import socket
+import subprocess
 import time
 
 import pytest
@@ -47,6 +48,18 @@ def test_start_reloads_and_stop(managed):
         assert next_message(manager) == {"READY": "1"}
     assert rig.stop("a", how=signal.SIGTERM) == [0]
     assert next_message(manager) == {"STOPPING": "1"}
+
+
+def test_a_reload_is_stamped_without_the_time_of_a_suspend(managed):
+    rig, manager = managed
+    after_suspend = ["unshare", "--map-root-user", "--time", "--boottime", "3600"]
+    if subprocess.run([*after_suspend, "true"]).returncode != 0:
+        pytest.skip("needs a time namespace")
+    rig.launcher["a"] += after_suspend
+    rig.start("a")
+    assert next_message(manager) == {"READY": "1"}
+    rig.ask("a", "reload")
+    assert int(next_message(manager)["MONOTONIC_USEC"]) / 1e6 <= time.monotonic()
 
 
 def test_the_watchdog_is_fed_and_a_deaf_manager_holds_nothing_up(managed):

@@ -153,3 +153,13 @@ def test_a_daemon_that_runs_out_of_memory_says_so_in_its_status(pair):
 def test_a_crash_for_another_cause_is_still_a_crash(pair):
     resource.prlimit(pair.processes["a"].pid, resource.RLIMIT_CORE, (0, 0))
     assert pair.stop("a", how=signal.SIGABRT) == [-signal.SIGABRT]
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer must be the first library")
+def test_a_crash_with_a_stale_errno_is_still_a_crash(tmp_path):
+    (tmp_path / "crash.c").write_text("#include <errno.h>\n"
+                                      "int sodium_init(void) { errno = ENOMEM; return *(int *)8; }")
+    run(shutil.which("cc"), "-shared", "-fPIC", "-o", tmp_path / "crash.so", tmp_path / "crash.c")
+    done = run(*shell(f'ulimit -c 0; LD_PRELOAD={tmp_path}/crash.so exec "$@"'), BUILD / "mdstd",
+               "-c", tmp_path / "absent.conf", status=-signal.SIGSEGV)
+    assert "out of memory" not in done.stderr

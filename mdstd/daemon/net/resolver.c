@@ -42,8 +42,12 @@ static int ask(const struct endpoint *endpoint, int family, struct lookup_answer
 {
     struct addrinfo hints = {.ai_family = family, .ai_socktype = SOCK_DGRAM};
     struct addrinfo *found = NULL;
+
+    memory_begin_careless_call();
+
     int error = getaddrinfo(endpoint->host, NULL, &hints, &found);
 
+    memory_end_careless_call();
     if (error != 0)
         return error;
     collect_addresses(found, endpoint->port, answer);

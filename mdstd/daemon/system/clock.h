@@ -7,13 +7,18 @@
 
 #include "base/usec.h"
 
-/* It runs on through a suspend, or old messages would be offered as new, and be shown twice. */
-static inline usec_t clock_now(void)
+static inline usec_t clock_read(clockid_t clock)
 {
     struct timespec now;
 
-    clock_gettime(CLOCK_BOOTTIME, &now);
+    clock_gettime(clock, &now);
     return (usec_t)now.tv_sec * SECOND + (usec_t)now.tv_nsec / 1000;
+}
+
+/* It runs on through a suspend, or old messages would be offered as new, and be shown twice. */
+static inline usec_t clock_now(void)
+{
+    return clock_read(CLOCK_BOOTTIME);
 }
 
 /* Adds the event with a timeout, or moves the one that it has. */

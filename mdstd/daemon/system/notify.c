@@ -50,7 +50,8 @@ void notify_reloading(void)
 {
     char message[64];
 
-    (void)snprintf(message, sizeof message, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64, clock_now());
+    (void)snprintf(message, sizeof message, "RELOADING=1\nMONOTONIC_USEC=%" PRIu64,
+                   clock_read(CLOCK_MONOTONIC));
     notify(message, NO_WAIT);
 }
 

@@ -1,6 +1,5 @@
 #include "daemon/system/system.h"
 
-#include <errno.h>
 #include <event2/event.h>
 #include <jansson.h>
 #include <signal.h>
@@ -15,12 +14,11 @@
 
 static struct sigaction usual_segv;
 
-/* iniparser and the C library's name services crash where some of their allocations fail. */
 static void on_crash(int number)
 {
     static const char words[] = "out of memory\n";
 
-    if (errno == ENOMEM) {
+    if (memory_failed_in_careless_call()) {
         (void)!write(STDERR_FILENO, words, sizeof words - 1);
         _exit(EX_OSERR);
     }
