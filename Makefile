@@ -1,6 +1,11 @@
 # `make help` lists the targets. The folders' own rules are in their *.mk files.
 
-VERSION := 1.0.0
+VERSION := 1.1.0
+# A copy of the sources that stands inside another repository has no commit.
+ifeq ($(origin COMMIT),undefined)
+COMMIT := $(shell test -e .git && git rev-parse --short HEAD 2>/dev/null)
+COMMIT := $(COMMIT)$(and $(COMMIT),$(shell git --no-optional-locks status -suno),-modified)
+endif
 BUILD ?= build
 
 CFLAGS ?= -O2 -g
@@ -13,7 +18,9 @@ ifdef SANITIZE
 SANITIZERS := -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
 endif
 
-ALL_CPPFLAGS = -D_GNU_SOURCE -DMDST_VERSION='"$(VERSION)"' -Ilib -Imdstd $(CPPFLAGS)
+# Some libraries' headers ask for 64-bit offsets, so every file must, or structs get two layouts.
+ALL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DMDST_VERSION='"$(VERSION)"' -Ilib -Imdstd \
+	$(CPPFLAGS)
 ALL_CFLAGS = -std=c11 -fstack-protector-strong $(WARNINGS) $(SANITIZERS) $(CFLAGS)
 ALL_LDFLAGS = -Wl,--as-needed -Wl,-z,relro,-z,now $(LDFLAGS)
 LINK = $(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^
@@ -36,9 +43,15 @@ $(LIBRARY): $(call objects_under,lib)
 	$(RM) $@
 	$(AR) rcs $@ $^
 
-$(BUILD)/obj/%.o: %.c | $(PACKAGES_FOUND)
+$(BUILD)/obj/%.o: %.c Makefile | $(PACKAGES_FOUND)
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+
+# The stamp's name follows the commit, so that a new one rebuilds this file alone.
+$(BUILD)/obj/lib/base/version.o: ALL_CPPFLAGS += $(if $(COMMIT),-DMDST_COMMIT='"$(COMMIT)"')
+$(BUILD)/obj/lib/base/version.o: $(BUILD)/commit.$(COMMIT)
+$(BUILD)/commit.$(COMMIT):
+	@mkdir -p $(@D) && $(RM) $(BUILD)/commit.* && touch $@
 
 clean: ## remove all that was built
 	$(RM) -r $(BUILD)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/bounds.h"
+#include "base/version.h"
 #include "control/socket_path.h"
 #include "ctl/base/complain.h"
 #include "ctl/command.h"
@@ -68,7 +69,7 @@ static void take_option(struct invocation *invocation, int option, const char *w
         invocation->timeout = seconds_parse(optarg);
         return;
     case 'V':
-        puts("mdstctl " MDST_VERSION);
+        printf("mdstctl %s\n", version_with_commit);
         flush_output();
         exit(EXIT_SUCCESS);
     case OPTION_COUNT:

@@ -1,4 +1,4 @@
 PROGRAMS += $(BUILD)/mdstctl
 
 $(BUILD)/mdstctl: $(call objects_under,mdstd/ctl) $(LIBRARY)
-	$(LINK) $(call archive_or_shared,event_core) $(LIBRARY_LIBS)
+	$(LINK) -levent_core $(LIBRARY_LIBS)

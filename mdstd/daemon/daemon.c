@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/version.h"
 #include "daemon/control/control.h"
 #include "daemon/observe/event_log.h"
 #include "daemon/observe/metrics.h"
@@ -209,7 +210,7 @@ static bool serve(struct daemon *daemon, struct failure *failure)
 {
     struct event *watchdog = notify_start_watchdog(daemon->base);
 
-    log_line(LEVEL_INFO, "mdstd %s started as %s on %s, with %zu neighbor%s", MDST_VERSION,
+    log_line(LEVEL_INFO, "mdstd %s started as %s on %s, with %zu neighbor%s", version_with_commit,
              daemon->config->node.label, endpoint_format(&daemon->config->listen).text,
              daemon->config->neighbor_count, daemon->config->neighbor_count == 1 ? "" : "s");
     notify_ready();

@@ -9,6 +9,7 @@
 
 #include "base/memory.h"
 #include "base/process.h"
+#include "base/version.h"
 #include "config/writer.h"
 #include "daemon/daemon.h"
 #include "daemon/system/log.h"
@@ -156,7 +157,7 @@ int main(int count, char **arguments)
         (void)fputs(help, stdout);
         return finish_output();
     case ACTION_VERSION:
-        (void)puts("mdstd " MDST_VERSION);
+        (void)printf("mdstd %s\n", version_with_commit);
         return finish_output();
     case ACTION_RUN:
         return run(&options);

@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/process.h"
+#include "base/version.h"
 #include "lab/commands.h"
 #include "lab/message.h"
 #include "lab/options.h"
@@ -65,7 +66,7 @@ static int run_without_command(const char *word)
         return EXIT_SUCCESS;
     }
     if (strcmp(word, "--version") == 0 || strcmp(word, "-V") == 0) {
-        puts(LAB_VERSION);
+        printf("mdstlab %s\n", version_with_commit);
         return EXIT_SUCCESS;
     }
     if (*word == '-')

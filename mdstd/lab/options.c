@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/version.h"
 #include "lab/message.h"
 #include "lab/number.h"
 
@@ -18,7 +19,7 @@ static error_t parse_common(int key, char *argument, struct argp_state *state)
         argp_state_help(state, stdout, ARGP_HELP_STD_HELP);
         return 0;
     case 'V':
-        puts(LAB_VERSION);
+        printf("mdstlab %s\n", version_with_commit);
         exit(EXIT_SUCCESS);
     default:
         return ARGP_ERR_UNKNOWN;

@@ -5,8 +5,6 @@
 #include <argp.h>
 #include <stdint.h>
 
-#define LAB_VERSION "mdstlab " MDST_VERSION
-
 enum {
     EXIT_USAGE = 2,
     FIRST_LONG_OPTION = 256, /* keys from here on have no short form */

@@ -89,7 +89,7 @@ class PrintVersion(Action):
     """Its `const`, if given, is the name to print."""
 
     def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
-        print(self.const or parser.prog, output_of("mdstctl", "--version").split()[-1])
+        print(self.const or parser.prog, *output_of("mdstctl", "--version").split()[1:])
         parser.exit()
 
 

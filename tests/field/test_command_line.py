@@ -22,7 +22,7 @@ def config(tmp_path):
 
 def test_exit_statuses(config):
     assert "Usage: mdstd" in run("mdstd", "--help").stdout
-    assert re.fullmatch(r"mdstd [\d.]+\n", run("mdstd", "--version").stdout)
+    assert re.fullmatch(r"mdstd [\d.]+( \([\w-]+\))?\n", run("mdstd", "--version").stdout)
     for wrong in ["--bogus"], ["-c"], [config]:
         assert "--help" in run("mdstd", *wrong, status=2).stderr
     assert "No such file" in run("mdstd", "-c", config.with_name("missing"), status=1).stderr

@@ -112,7 +112,7 @@ def test_each_fault_returns_once_it_is_repaired(local):
 
 @pytest.mark.parametrize("words", [["--version"], ["-V"], ["up", "--version"]])
 def test_version(words):
-    number = run("mdstd", "--version").stdout.split()[-1]
+    number = run("mdstd", "--version").stdout.strip().removeprefix("mdstd ")
     assert run(oldest_python(), SCRIPT, *words).stdout == f"mdst-mesh {number}\n"
 
 
