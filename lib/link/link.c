@@ -86,7 +86,7 @@ static void close_with(struct link *link, const struct link_context *context, en
     if (link->phase == PHASE_UP) {
         uint8_t bytes[MAX_DATAGRAM_SIZE];
         struct segment last = {
-            .counter = UINT32_MAX,
+            .counter = FAREWELL_COUNTER,
             .flags = SEGMENT_CLOSE,
             .farewell = (uint8_t)why,
         };

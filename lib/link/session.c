@@ -289,6 +289,12 @@ static void add_stamps(struct link *link, const struct link_context *context,
     }
 }
 
+/* The counter is the nonce, so such a session seals nothing more, even in the middle of a train. */
+static bool is_spent(const struct session *session)
+{
+    return session->counter >= LAST_COUNTER;
+}
+
 bool session_next(struct link *link, const struct link_context *context, struct segment *segment)
 {
     struct session *session = &link->session;
@@ -296,6 +302,8 @@ bool session_next(struct link *link, const struct link_context *context, struct 
     bool frame = up && frame_time(session, context) <= context->now;
     bool probe = up && probe_time(link, context) <= context->now;
 
+    if (is_spent(session))
+        return false;
     if (!frame && !probe && !session->reply_due && !session->bitmap_due &&
         !(up && link_owes_hello(link, context)))
         return false;
@@ -330,6 +338,8 @@ usec_t session_deadline(const struct link *link, const struct link_context *cont
     const struct session *session = &link->session;
     usec_t deadline = timer_end(session->heard_at, dead_time(context), context->now);
 
+    if (is_spent(session))
+        return context->now;
     if (link->phase != PHASE_UP)
         return deadline;
     if (session->outbox.outstanding)
@@ -352,8 +362,7 @@ enum link_state session_health(const struct session *session, const struct link_
         return LINK_REFUSED;
     if (outbox->outstanding && timer_expired(outbox->advanced_at, dead_time(context), context->now))
         return outbox->size == 0 || outbox->size > PART_SIZE / 4 ? LINK_DROPS_LARGE : LINK_ONE_WAY;
-    /* One number is kept for the farewell. */
-    return session->counter < UINT32_MAX - 1 ? LINK_UP : LINK_CONNECTING;
+    return is_spent(session) ? LINK_CONNECTING : LINK_UP;
 }
 
 void link_suspect(struct link *link, const struct link_context *context)

@@ -21,9 +21,14 @@
 enum {
     WIRE_VERSION = 2,
     MAX_SEGMENT_OVERHEAD = 45, /* 6 in the clear, at most 23 of fields, 16 of seal */
+    MAX_FAREWELL_SIZE = 26,
     PART_SIZE = MAX_DATAGRAM_SIZE - MAX_SEGMENT_OVERHEAD, /* of a frame, in one datagram */
     MAX_FRAME_SIZE = MAX_PARTS * PART_SIZE,
 };
+
+/* A session's segments are numbered from 1, and none twice. One number is kept for the farewell. */
+#define LAST_COUNTER (UINT32_MAX - 1)
+#define FAREWELL_COUNTER UINT32_MAX
 
 enum wire_kind {
     WIRE_GREETING,

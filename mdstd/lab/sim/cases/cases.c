@@ -151,6 +151,7 @@ static const struct scenario {
     {"bad-broadcast", "messages before and after corruption", 10, .play = play_corrupt_broadcast},
     {"bulk", "more messages than the senders may have under way, among faults", 1,
      .play = play_bulk},
+    {"spent", "such messages while sessions run out of nonces", 1, .play = play_spent},
     {"flapping", "messages while a link or a host fails again and again", 5, .play = play_flapping},
     {"auto", "measured weights among faults and corruption", 3, .play = play_measured},
     {"jitter", "measured weights under jitter, then a tripled delay", 1, .play = play_jitter},

@@ -115,7 +115,7 @@ static void pour(void *context, struct host *host)
         continue;
 }
 
-void play_bulk(struct fixture *fixture)
+static void begin_pouring(struct fixture *fixture)
 {
     traffic_begin(fixture);
     fixture->chatter_left = 0;
@@ -126,7 +126,25 @@ void play_bulk(struct fixture *fixture)
     network_watch(fixture->network,
                   (struct watcher){.context = &fixture->trial->messages, .turned = pour});
     host_wake(&fixture->network->hosts[0]);
+}
+
+void play_bulk(struct fixture *fixture)
+{
+    begin_pouring(fixture);
     burst_of_faults(fixture->network, BURST_SILENT, fixture->palette);
+    fixture_finish(fixture);
+}
+
+void play_spent(struct fixture *fixture)
+{
+    struct network *network = fixture->network;
+
+    begin_pouring(fixture);
+    for (size_t i = 0; i < 2 * network->cable_count; i++)
+        end_spend_nonces(&network->ends[i], (uint32_t)network_draw(network, 200));
+    network_run(network, FIXTURE_HELLO);
+    for (size_t i = 0; i < 2 * network->cable_count; i++)
+        end_spend_nonces(&network->ends[i], 0);
     fixture_finish(fixture);
 }
 

@@ -13,6 +13,8 @@ void play_broadcast(struct fixture *fixture);
 void play_corrupt_broadcast(struct fixture *fixture);
 /* Two senders, each with more than a window of messages, during a burst. */
 void play_bulk(struct fixture *fixture);
+/* The same on links whose sessions are about to run out of nonces. */
+void play_spent(struct fixture *fixture);
 /* Messages while a link fails, or a host restarts, often enough for probation. */
 void play_flapping(struct fixture *fixture);
 

@@ -30,6 +30,7 @@ struct trial *trial_create(const struct graph *graph, const struct node_settings
         wire_trace_watch(&trial->wire_trace, trial->network);
     }
     capacity_watch(&trial->capacity, trial->network);
+    nonces_watch(&trial->nonces, trial->network);
     loops_watch(&trial->loops, trial->network);
     honesty_watch(&trial->honesty, trial->network);
     messages_watch(&trial->messages, trial->network);
@@ -44,6 +45,7 @@ void trial_destroy(struct trial *trial)
     exactness_release(&trial->exactness);
     honesty_release(&trial->honesty);
     loops_release(&trial->loops);
+    nonces_release(&trial->nonces);
     capacity_release(&trial->capacity);
     wire_trace_release(&trial->wire_trace);
     network_destroy(trial->network);
@@ -80,6 +82,7 @@ static void set_trust(struct trial *trial, bool trusted)
     trial->corrupted = !trusted;
     messages_set_trust(&trial->messages, trusted);
     trial->capacity.enforced = trusted;
+    trial->nonces.enforced = trusted;
     trial->loops.enforced = trusted;
     trial->honesty.enforced = trusted;
 }

@@ -11,12 +11,14 @@
 #include "lab/sim/checks/honesty.h"
 #include "lab/sim/checks/loops.h"
 #include "lab/sim/checks/messages.h"
+#include "lab/sim/checks/nonces.h"
 #include "lab/sim/trace/wire.h"
 
 struct trial {
     struct network *network;
     struct wire_trace wire_trace;
     struct capacity capacity;
+    struct nonces nonces;
     struct loops loops;
     struct honesty honesty;
     struct exactness exactness;

@@ -180,6 +180,18 @@ static void end_report(struct end *end, const char *what, void (*report)(struct 
     host_wake(end->host);
 }
 
+void end_spend_nonces(struct end *end, uint32_t left)
+{
+    struct port *port = end_port(end);
+
+    if (port == NULL || port->link.session.counter >= LAST_COUNTER - left)
+        return;
+    network_note(end->host->network, "* %s has %u nonces left for %s", host_label(end->host), left,
+                 host_label(end->far->host));
+    port->link.session.counter = LAST_COUNTER - left;
+    host_wake(end->host);
+}
+
 void end_fail_send(struct end *end)
 {
     end_report(end, "a send fails", node_send_failed);

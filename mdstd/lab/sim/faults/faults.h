@@ -30,6 +30,8 @@ void end_set_size_limit(struct end *end, size_t size_limit);
 void end_set_enabled(struct end *end, bool enabled);
 /* As by a reload that adds or removes the neighbour. */
 void end_set_configured(struct end *end, bool configured);
+/* As after days of traffic: the session may seal at most that many more segments. */
+void end_spend_nonces(struct end *end, uint32_t left);
 /* The kernel refuses one datagram. */
 void end_fail_send(struct end *end);
 /* An ICMP error, true or not. */

@@ -17,7 +17,7 @@
 #define ROUND MILLISECOND
 
 enum {
-    MAX_WATCHERS = 12,
+    MAX_WATCHERS = 16,
     REASON_SIZE = 1024,
 };
 
