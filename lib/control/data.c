@@ -1,11 +1,13 @@
 #include "control/data.h"
 
 #include <endian.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
-#include "control/value.h"
+enum {
+    PAIR_COUNT = 1 << 12
+};
 
 static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -38,10 +40,10 @@ char *data_decode(const char *text, size_t length, size_t *size)
             worths.at[place][(uint8_t)digits[i]] = i << (18 - 6 * place);
     }
 
-    char *bytes = memory_new(length / 4 * 3 + 1, 1);
+    char *bytes = calloc(length / 4 * 3 + 1, 1);
 
     *size = 0;
-    if (length == 0)
+    if (length == 0 || bytes == NULL)
         return bytes;
 
     const size_t groups = length / 4 - 1;
@@ -71,32 +73,40 @@ static char *encode_group(char *text, const uint8_t *bytes)
 }
 
 /* Six bytes at a time, of eight that are read, and two digits for each look-up. */
-static char *encode_six(char *text, const uint8_t *bytes)
+static char *encode_sixes(char *text, const uint8_t *bytes, size_t count)
 {
-    static char pairs[1 << 12][2];
-    uint64_t bits = 0;
+    char pairs[PAIR_COUNT][2];
 
-    if (pairs[0][0] == '\0') {
-        for (size_t i = 0; i < COUNT_OF(pairs); i++) {
-            pairs[i][0] = digits[i >> 6];
-            pairs[i][1] = digits[i & 63];
+    for (size_t high = 0; high < 64; high++) {
+        for (size_t low = 0; low < 64; low++) {
+            pairs[high << 6 | low][0] = digits[high];
+            pairs[high << 6 | low][1] = digits[low];
         }
     }
-    memcpy(&bits, bytes, sizeof bits);
-    bits = be64toh(bits);
-    memcpy(text, pairs[bits >> 52], 2);
-    memcpy(text + 2, pairs[bits >> 40 & 0xfff], 2);
-    memcpy(text + 4, pairs[bits >> 28 & 0xfff], 2);
-    memcpy(text + 6, pairs[bits >> 16 & 0xfff], 2);
-    return text + 8;
+    for (; count > 0; count--, bytes += 6, text += 8) {
+        uint64_t bits = 0;
+
+        memcpy(&bits, bytes, sizeof bits);
+        bits = be64toh(bits);
+        memcpy(text, pairs[bits >> 52], 2);
+        memcpy(text + 2, pairs[bits >> 40 & 0xfff], 2);
+        memcpy(text + 4, pairs[bits >> 28 & 0xfff], 2);
+        memcpy(text + 6, pairs[bits >> 16 & 0xfff], 2);
+    }
+    return text;
 }
 
 static char *encode(char *text, const uint8_t *bytes, size_t size)
 {
     uint8_t last[3] = {0};
 
-    for (; size >= sizeof(uint64_t); size -= 6, bytes += 6)
-        text = encode_six(text, bytes);
+    if (size > PAIR_COUNT) { /* enough to pay for the table */
+        const size_t sixes = (size - 2) / 6;
+
+        text = encode_sixes(text, bytes, sixes);
+        bytes += 6 * sixes;
+        size -= 6 * sixes;
+    }
     for (; size >= 3; size -= 3, bytes += 3)
         text = encode_group(text, bytes);
     if (size == 0)
@@ -107,15 +117,16 @@ static char *encode(char *text, const uint8_t *bytes, size_t size)
     return text;
 }
 
-char *data_dump(const json_t *object, const void *bytes, size_t size)
+size_t data_attached_size(const char *object, size_t size)
 {
-    char *head = value_dump(object, REPLY_DUMP_FLAGS);
-    char *line = memory_new(strlen(head) + sizeof ",\"data\":\"\"" + (size + 2) / 3 * 4, 1);
-    char *end = stpcpy(stpcpy(line, head) - 1, ",\"data\":\"");
+    return strlen(object) + sizeof ",\"data\":\"\"" + (size + 2) / 3 * 4;
+}
+
+void data_attach(char *line, const char *object, const void *bytes, size_t size)
+{
+    char *end = stpcpy(stpcpy(line, object) - 1, ",\"data\":\"");
 
     memcpy(encode(end, bytes, size), "\"}", sizeof "\"}");
-    free(head);
-    return line;
 }
 
 /* Where the string of the outermost object's "data" begins, if it is written in the usual way. */
@@ -146,8 +157,10 @@ static json_t *load_around_data(const char *line, size_t length, size_t flags, c
 
     const size_t before = (size_t)(start - line);
     const size_t after = length - (size_t)(end - line);
-    char *rest = memory_new(before + after, 1);
+    char *rest = malloc(before + after);
 
+    if (rest == NULL)
+        return NULL;
     memcpy(mempcpy(rest, line, before), end, after);
 
     json_t *object = json_loadb(rest, before + after, flags | JSON_REJECT_DUPLICATES, NULL);

@@ -26,6 +26,7 @@ enum envelope_kind {
     ENVELOPE_RENAMED,    /* the asker now has this message's sender's name */
     ENVELOPE_REPORT,     /* a part; `number` is its offset. If it has failed, the body says why. */
     ENVELOPE_GET_REPORT, /* `topic` is the command, and `number` as in a question */
+    ENVELOPE_GATHER,     /* the body is a call of `gather`, or its end */
     ENVELOPE_KIND_COUNT,
 };
 

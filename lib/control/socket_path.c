@@ -10,8 +10,6 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "base/memory.h"
-
 enum attachment {
     BIND,
     CONNECT,
@@ -33,8 +31,8 @@ static int attach(int fd, enum attachment how, const char *prefix, const char *p
 /* A descriptor of the folder gives it a short name under /proc. */
 static int attach_through_folder(int fd, enum attachment how, const char *path, const char *slash)
 {
-    char *folder_path = memory_copy_text(path, (size_t)(slash - path) + 1);
-    int folder = open(folder_path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    char *folder_path = strndup(path, (size_t)(slash - path) + 1);
+    int folder = folder_path != NULL ? open(folder_path, O_PATH | O_DIRECTORY | O_CLOEXEC) : -1;
     char prefix[32];
 
     free(folder_path);

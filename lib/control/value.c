@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
+#include "control/data.h"
 #include "graph/weight.h"
 #include "text/display.h"
 #include "text/utf8.h"
@@ -75,4 +77,14 @@ void value_print(const json_t *value, FILE *out, size_t flags)
     if (text != NULL)
         (void)fputs(text, out);
     free(text);
+}
+
+char *value_dump_data(const json_t *object, const void *bytes, size_t size)
+{
+    char *head = value_dump(object, REPLY_DUMP_FLAGS);
+    char *line = memory_take(data_attached_size(head, size));
+
+    data_attach(line, head, bytes, size);
+    free(head);
+    return line;
 }

@@ -36,4 +36,7 @@ json_t *value_of_count(uint64_t count);
 char *value_dump(const json_t *value, size_t flags);
 void value_print(const json_t *value, FILE *out, size_t flags);
 
+/* As value_dump() of an object that is not empty, with the bytes as its "data". */
+char *value_dump_data(const json_t *object, const void *bytes, size_t size);
+
 #endif

@@ -5,6 +5,7 @@
 
 #include "control/data.h"
 #include "control/envelope.h"
+#include "control/value.h"
 #include "target.h"
 
 static bool is_same(const struct envelope *a, const struct envelope *b)
@@ -18,7 +19,7 @@ static bool is_same(const struct envelope *a, const struct envelope *b)
 static bool survives_a_line(const uint8_t *data, size_t size)
 {
     json_t *head = json_pack("{si}", "id", 1);
-    char *line = data_dump(head, data, size);
+    char *line = value_dump_data(head, data, size);
     char *bytes = NULL;
     size_t count = 0;
     json_t *object = data_load(line, strlen(line), 0, NULL, &bytes, &count);

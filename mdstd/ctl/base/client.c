@@ -35,13 +35,19 @@ usec_t clock_now(void)
     return (usec_t)now.tv_sec * SECOND + (usec_t)now.tv_nsec / 1000;
 }
 
+struct connection_options client_options(const struct invocation *invocation)
+{
+    const usec_t patience = invocation->timeout == NEVER ? DEFAULT_PATIENCE : invocation->timeout;
+
+    return (struct connection_options){.path = invocation->socket_path,
+                                       .patience = usec_max(patience, LEAST_PATIENCE)};
+}
+
 struct client client_for(const struct invocation *invocation)
 {
-    usec_t patience = invocation->timeout == NEVER ? DEFAULT_PATIENCE : invocation->timeout;
-
     return (struct client){
         .path = invocation->socket_path,
-        .patience = patience > LEAST_PATIENCE ? patience : LEAST_PATIENCE,
+        .patience = client_options(invocation).patience,
         .echo = invocation->json,
         .fd = -1,
     };
@@ -217,11 +223,6 @@ json_t *client_await(struct client *client, usec_t deadline)
     while (!read_line(client, clock_now() + PROBE_PERIOD))
         demand_sign_of_life(client);
     return parse_line(client);
-}
-
-json_t *client_await_any(struct client *client, usec_t deadline)
-{
-    return read_line(client, deadline) ? parse_object(client) : NULL;
 }
 
 /* A daemon that reads `to` refuses a number there. */

@@ -7,9 +7,9 @@
 
 #include <jansson.h>
 
+#include "client/connection.h"
 #include "ctl/base/invocation.h"
 
-#define DEFAULT_PATIENCE (5 * SECOND)
 /* The time that a daemon has to open its socket, for commands that start along with it. */
 #define STARTING_TIME (2 * SECOND)
 
@@ -26,6 +26,9 @@ struct client {
 
 usec_t clock_now(void);
 
+/* The socket and the patience that the command line gives. */
+struct connection_options client_options(const struct invocation *invocation);
+
 /* Not yet connected. */
 struct client client_for(const struct invocation *invocation);
 
@@ -41,9 +44,6 @@ json_t *client_answer(struct client *client);
 
 /* The next reply, however late, as long as the daemon shows signs of life. NULL at the deadline. */
 json_t *client_await(struct client *client, usec_t deadline);
-
-/* As client_await() with a deadline, but an error is a reply like any other. */
-json_t *client_await_any(struct client *client, usec_t deadline);
 
 /* Fails if the daemon is of version 1.0, which would ignore `to` and `topic`. */
 void client_require_reach(struct client *client);

@@ -1,67 +1,68 @@
 #include "ctl/reports/canvass.h"
 
-#include <poll.h>
-
 #include "control/value.h"
 #include "ctl/base/client.h"
 #include "ctl/base/complain.h"
+#include "ctl/base/session.h"
 #include "render/field.h"
 
 enum {
     MAX_CONNECTIONS = 32 /* an eighth of what a daemon takes */
 };
 
+struct round {
+    const json_t *nodes;
+    const char *report;
+    usec_t timeout;
+    size_t asked;
+    json_t *replies;
+};
+
 struct errand {
-    struct client client;
+    struct round *round;
+    struct session *session;
     const char *name; /* of the node that it awaits */
 };
 
-static void begin(struct errand *errand, const json_t *node, const char *report)
+static line_handler on_reply;
+
+static void ask_next(struct errand *errand)
 {
-    errand->name = field_string(node, "name");
-    client_send(&errand->client, json_pack("{ss ss so}", "command", report, "to", errand->name,
-                                           "timeout", value_of_length(errand->client.patience)));
+    struct round *round = errand->round;
+
+    if (round->asked == json_array_size(round->nodes)) {
+        session_close(errand->session);
+        return;
+    }
+    errand->name = field_string(json_array_get(round->nodes, round->asked++), "name");
+    session_request(errand->session,
+                    json_pack("{ss ss so}", "command", round->report, "to", errand->name, "timeout",
+                              value_of_length(round->timeout)),
+                    on_reply, errand);
 }
 
-/* The daemon itself says when a node is late, so silence past that is its own. */
-static void await_any(struct pollfd *waited, size_t count, const struct client *client)
+static void on_reply(void *context, const struct line *line)
 {
-    usec_t span = client->patience + DEFAULT_PATIENCE;
-    struct timespec limit = {(time_t)(span / SECOND), (long)(span % SECOND * 1000)};
+    struct errand *errand = context;
 
-    if (ppoll(waited, count, &limit, NULL) == 0)
-        fail("the daemon at %s stopped answering", client->path);
+    if (line->fields == NULL)
+        fail("%s", line->error);
+    json_object_set(errand->round->replies, errand->name, line->fields);
+    ask_next(errand);
 }
 
 json_t *canvass(const struct invocation *invocation, const json_t *nodes, const char *report)
 {
+    const struct connection_options options = client_options(invocation);
+    struct round round = {nodes, report, options.patience, .replies = json_object()};
     struct errand errands[MAX_CONNECTIONS];
-    struct pollfd waited[MAX_CONNECTIONS];
-    json_t *replies = json_object();
-    size_t asked = 0;
+    struct event_base *base = session_loop();
 
-    for (; asked < json_array_size(nodes) && asked < MAX_CONNECTIONS; asked++) {
-        errands[asked].client = client_for(invocation);
-        client_connect(&errands[asked].client, 0);
-        begin(&errands[asked], json_array_get(nodes, asked), report);
-        waited[asked] = (struct pollfd){.fd = errands[asked].client.fd, .events = POLLIN};
+    for (size_t i = 0; i < MAX_CONNECTIONS; i++) {
+        errands[i] = (struct errand){.round = &round, .session = session_open(base, options)};
+        ask_next(&errands[i]);
     }
-    for (size_t count = asked, busy = asked; busy > 0;) {
-        await_any(waited, count, &errands[0].client);
-        for (size_t i = 0; i < count; i++) {
-            json_t *reply = waited[i].revents ? client_await_any(&errands[i].client, 0) : NULL;
-
-            if (!reply)
-                continue;
-            json_object_set_new(replies, errands[i].name, reply);
-            if (asked < json_array_size(nodes)) {
-                begin(&errands[i], json_array_get(nodes, asked++), report);
-            } else {
-                client_close(&errands[i].client);
-                waited[i] = (struct pollfd){.fd = -1};
-                busy--;
-            }
-        }
-    }
-    return replies;
+    event_base_dispatch(base);
+    event_base_free(base);
+    return round.replies;
 }

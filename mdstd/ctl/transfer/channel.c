@@ -11,6 +11,7 @@
 #include "base/memory.h"
 #include "control/data.h"
 #include "control/socket_path.h"
+#include "control/value.h"
 #include "ctl/base/complain.h"
 #include "render/field.h"
 
@@ -101,7 +102,7 @@ void channel_subscribe(struct channel *channel, const char *command, const char 
 
 void channel_send(struct channel *channel, json_t *request, const struct writer *data)
 {
-    char *line = data_dump(request, data->bytes, data->size);
+    char *line = value_dump_data(request, data->bytes, data->size);
     const size_t size = strlen(line) + 1;
 
     json_decref(request);

@@ -6,7 +6,6 @@
 #include <utlist.h>
 
 #include "base/memory.h"
-#include "control/data.h"
 #include "control/value.h"
 #include "daemon/observe/report.h"
 
@@ -201,7 +200,7 @@ char *subscribers_line(json_t *fields, const struct node_event *event,
     if (!envelope->is_data)
         json_object_set_new(value, "text", value_of_bytes(envelope->body, envelope->size));
 
-    char *line = envelope->is_data ? data_dump(value, envelope->body, envelope->size)
+    char *line = envelope->is_data ? value_dump_data(value, envelope->body, envelope->size)
                                    : value_dump(value, REPLY_DUMP_FLAGS);
 
     json_decref(value);
