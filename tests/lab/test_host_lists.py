@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import subprocess
 
 import pytest
 
@@ -36,6 +37,19 @@ def spelled(row):
     ("n1 n2 n3", "n1 n2 n3", ""),
     ("a,b", "a b", "taken for two hosts"),
     ("a,b\nc,d", "a=b c=d", "taken for one host's name and address"),
+    ("a b\nc d", "a=b c=d", "of a genders file"),
+    ("n[1-2] head", "n1 n2 head", '"head" is taken for a host'),
+    ("host,port\na,2222\nb,22", "a/2222 b/22", "taken for ssh's"),
+    ("host,port\na,2222", "a-2222=a:2222", "write ssh_port=2222"),
+    ("host,udp_port\na,22", "a-22=a:22", "write ssh_port=22"),
+    ("a port=22", "a-22=a:22", "write ssh_port=22"),
+    ("| host | user |\n|:---|---|\n| a | ann |", "ann@a", ""),
+    pytest.param("# a remark\n" * 2000 + "a ansible_ssh_user=ann ansible_user=bob x='{hosts: 1}'"
+                 " ports=[1:65535] set={1,2} ansible_ssh_port=2 ansible_port=3",
+                 "ann@a/2", "", id="late-ini"),
+    pytest.param("all:\n  vars:\n" + "    # a remark\n" * 2000 + "    ports: p[1:65535]\n"
+                 f"    odd: [.nan, -.inf, {10**30}, \"\\0\", 2026-01-01, '{{{{ x }}}}']\n"
+                 "    file: |\n      [section]\n  hosts:\n    a:", "a", "", id="late-yaml"),
     ("a,a.lab", "a=a.lab", ""),
     ("a slots = 4 max-slots=8\nb np=4 gpus=1 bigmem", "a b", ""),
     ("a\na\nb\na", "a b", "repeats: 2"),
@@ -74,6 +88,7 @@ def test_hosts_and_what_was_assumed(tmp_path, text, hosts, said):
     ("r[1-200]n[1-200]", "more than the limit of 16384"),
     ("a[1-9000]\nb[1-9000]", "hosts:2: more than the limit of 16384"),
     ("[g]\nn[1:99999999]", "more than the limit of 16384"),
+    ("all:\n  hosts:\n    n[1:99999999]:", "more than the limit of 16384"),
     ("n[5-1]", '"[5-1]" is not a range'),
     ("n[1-3] 192.0.2.[1-2]", '2 addresses, but 3 in "n[1-3]"'),
     ("192.0.2.1-192.0.3.9", "only in its last number"),
@@ -92,12 +107,33 @@ def test_errors_name_the_cause(tmp_path, text, said):
     assert said in refusal("hosts", save(tmp_path, "hosts", text))
 
 
+@pytest.mark.parametrize("name, text", [
+    ("genders", "# roles\nhead login\nn[1-2] compute\n"),
+    ("genders", "head login,os=debian\nn1,n2 compute\n"),
+    ("genders", "head login\nn1 compute\nn2 compute\n"),
+    ("slurm.conf", "# a remark\n" * 2000 + "NodeName=DEFAULT CPUs=4\nNodeName=head\n"
+                   "#NodeName=old\nNodeName=n[1-2] State=UNKNOWN\n"),
+    ("Markdown", "Hosts:\n\n| Host | Use |\n|---|---|\n| **head** | in |\n| `n[1-2]` | work |\n"),
+    ("Markdown", "| # |\n|---|\n| head |\n| n1 |\n| n2 |\n"),
+], ids=lambda value: value[:10])
+def test_another_format_is_named_with_a_conversion_that_works(tmp_path, name, text):
+    said, conversion = refusal("hosts", save(tmp_path, "FILE", text)).split("convert it: ")
+    assert name in said.replace(str(tmp_path), "")
+    plain = subprocess.check_output(conversion, shell=True, cwd=tmp_path)
+    assert list(map(spelled, table(save(tmp_path, "plain", plain))[0])) == ["head", "n1", "n2"]
+
+
 def test_an_inventory_has_its_variables_folders_and_is_never_run(tmp_path):
     (tmp_path / "group_vars").mkdir()
     save(tmp_path, "group_vars/lab.yml", "ansible_user: ann")
+    for plugin in "vars_plugins/any.py", "inventory_plugins/ini.py":
+        (tmp_path / plugin).parent.mkdir()
+        save(tmp_path, plugin, f"open('{tmp_path}/ran', 'w')")
+    save(tmp_path, "ansible.cfg", "[defaults]\nvars_plugins = vars_plugins\n")
     path = save(tmp_path, "hosts", "#!/bin/false\n[lab]\na\n")
     path.chmod(0o755)
-    assert [spelled(row) for row in table(path)[0]] == ["ann@a"]
+    assert [spelled(row) for row in table(path, cwd=tmp_path)[0]] == ["ann@a"]
+    assert not (tmp_path / "ran").exists() and (tmp_path / "group_vars/lab.yml").exists()
     assert "ansible-core" in run("mdstlab", "hosts", path, status=1, env={"PATH": "/-"}).stderr
 
 

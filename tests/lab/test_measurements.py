@@ -23,6 +23,10 @@ def notes(path, *options):
     ",a,b,c\na,,2.5,\nb,,,3\nc,,,\n",
     "a b c\na 0\nb 2.5 0\nc inf 3 0\n",
     "a,b,c\n0,2.5,0\n2.5,0,3\n0,3,0\n",
+    "a,b,c\n,,\n2.5,,\n,3,\n",
+    "a,b,c\n,2.5,\n,,3\n,,\n",
+    "3\na\nb 2.5\nc 0 3\n",
+    "3\na 0\nb 2.5 0\nc 0 3 0\n",
     "3\na 0 2.5 0\nb 2.5 0 3\nc 0 3 0\n",
     ",a,b,c\na,0,2500us,0\nb,2.5 ms,0,3ms\nc,0,3ms,0\n",
     ",a,b,c,mean,Remarks\na,0,2.5,,1,ok\nb,2.5,0,3,2,ok\nc,,3,0,1,\nTotal,2.5,5.5,3\nAs of May\n",
@@ -58,12 +62,26 @@ def test_the_same_path(tmp_path, text):
 
 @pytest.mark.parametrize("text", [
     "0 2.5 0\n2.5 0 3\n0 3 0\n",
+    ",,\n2.5,,\n,3,\n",
+    "2.5,,\n,3,\n",
+    ",,,\n2.5,,,\n,3,,\n",
+    "Delays;;\n;;\n2,5;;\n;3;\n",
+    "-\n2.5\n0 3\n",
+    ",2.5,\n,,3\n,,\n",
+    ",2.5,\n,,3\n",
     ",0,1,2\n0,0.0,2.5,0.0\n1,2.5,0.0,3.0\n2,0.0,3.0,0.0\n",
     "3\n2\n0 1 2.5\n1 2 3\n",
     "3,4\n0,1,2.5\n1,0,2.5\n1,2,3\n2,1,3\n",
 ])
 def test_the_same_path_in_numbers(tmp_path, text):
     assert links_by_label(save(tmp_path, "g", text)) == NUMBERED
+
+
+def test_empty_rows_of_half_a_matrix_are_nodes(tmp_path):
+    assert links_by_label(save(tmp_path, "g", ",,,,\n1.5,,,,\n,,,,\n,2,3,,\n4,,,,\n")) == \
+        {("0", "1"): 1.5, ("1", "3"): 2, ("2", "3"): 3, ("0", "4"): 4}
+    said = refusal("convert", save(tmp_path, "g", "1.5\n2.5 3\n4.5 5 6\n7.5 8 9 1\n"))
+    assert "if this half has none, put a line with - above it" in said
 
 
 def test_a_matrix_that_is_not_symmetric_gives_the_larger_value(tmp_path):

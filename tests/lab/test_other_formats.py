@@ -68,6 +68,7 @@ FOREIGN = {
     "containerlab": 'name: lab\ntopology:\n  links:\n    - endpoints: ["1:e1", "2:e1"]\n'
                     "    - endpoints:\n      - node: 2\n      - node: 3\n",
     "Slurm": "# two levels\nSwitchName=2 Nodes=1 Switches=3 LinkSpeed=9\n",
+    "Markdown": "# Links\n\n| from | to |\n|:--|--:|\n| **1** | 2 |\n| 2 | `3` |\n",
     "Pajek": "*Vertices 3\n1 1\n2 2\n3 3\n*Edges\n1 2\n2 3\n",
     "adjacency list": "#tool\n# GMT today\n# \n2 1 3\n1\n3\n",
     "Rocketfuel": "2 @Ash,+ZZ + bb (2) -> <1> <3>  =a.lab r0\n",

@@ -124,6 +124,27 @@ static bool try_other_words(const struct sheet *sheet, const struct row *row, si
     return !may_be_host || (row->count > 1 && has_only_known_words(row));
 }
 
+/* No daemon listens on 22, so a plain "port" that holds it is ssh's. */
+static void find_ssh_ports(const struct sheet *sheet, struct host_header *header)
+{
+    size_t column = header->columns[FIELD_PORT];
+
+    if (header->columns[FIELD_SSH_PORT] != NO_COLUMN ||
+        !word_is_among(row_cell(header->row, column), "port"))
+        return;
+    for (size_t i = header->first_row; i < sheet->row_count; i++) {
+        if (strcmp(row_cell(&sheet->rows[i], column), "22") == 0) {
+            note(
+                "%s:%zu: the column \"port\" holds 22, so it is taken for ssh's; for the daemon's, "
+                "name it udp_port",
+                sheet->path, sheet->rows[i].line);
+            header->columns[FIELD_SSH_PORT] = column;
+            header->columns[FIELD_PORT] = NO_COLUMN;
+            return;
+        }
+    }
+}
+
 struct host_header host_header_find(const struct sheet *sheet)
 {
     struct host_header header = {0};
@@ -148,6 +169,7 @@ struct host_header host_header_find(const struct sheet *sheet)
                  row->line, row->cells[header.columns[FIELD_ADDRESS]]);
         header.row = row;
         header.first_row = i + 1;
+        find_ssh_ports(sheet, &header);
         return header;
     }
     if (sheet->row_count > 1 && is_caption(sheet->rows))

@@ -120,7 +120,7 @@ static void host_release(struct host *host)
     free(host->ssh_host);
 }
 
-/* HOST:N means the daemon's port, though MPI and ssh mean something else by it. */
+/* HOST:N and port=N mean the daemon's port, though MPI and ssh mean something else by it. */
 static void warn_of_port(struct list_reader *reader, const struct host *host,
                          const struct host_entry *entry)
 {
@@ -128,14 +128,15 @@ static void warn_of_port(struct list_reader *reader, const struct host *host,
     unsigned port = host->address.port;
     bool is_like_ssh =
         port == 22 || (host->ssh_port == 0 &&
-                       (port % 100 == 22 || port / 100 == 22 || strchr(address, '@') != NULL));
+                       (port % 100 == 22 || port / 100 == 22 ||
+                        (strchr(address, '@') != NULL && *entry->fields[FIELD_PORT] == '\0')));
 
-    if (reader->has_warned || port == reader->default_port || *entry->fields[FIELD_PORT] != '\0')
+    if (reader->has_warned || port == reader->default_port)
         return;
     if (is_like_ssh && (port == 22 || port >= IPPORT_RESERVED))
         note("%s:%zu: %u is taken for the daemon's UDP port; for ssh's, write ssh_port=%u",
              reader->list->path, host->line, port, port);
-    else if (port <= IPPORT_RESERVED)
+    else if (port <= IPPORT_RESERVED && *entry->fields[FIELD_PORT] == '\0')
         note("%s:%zu: %u is taken for the daemon's UDP port, which is low enough to need root; for "
              "MPI's count of processes, write slots=%u, or cut the counts off with `cut -d: -f1`",
              reader->list->path, host->line, port, port);

@@ -5,6 +5,7 @@
 
 #include "base/bounds.h"
 #include "base/memory.h"
+#include "lab/hosts/foreign.h"
 #include "lab/hosts/header.h"
 #include "lab/hosts/range.h"
 #include "lab/hosts/row_shape.h"
@@ -24,6 +25,7 @@ struct line_reader {
     host_visitor *visit;
     void *context;
     struct failure failure;
+    const struct foreign_list *foreign; /* or NULL */
     struct row_context rows;
     size_t expanded;
     struct word_list left_out;
@@ -95,8 +97,11 @@ static bool take_settings(struct host_entry *entry, struct row *row, struct fail
                 return failure_set(failure, "%s= needs exactly one value", key);
             entry->fields[field] = value;
         } else if (value != NULL && !has_slots) {
-            return failure_set(failure,
-                               "\"%.40s=\" is none of user=, port=, ssh_host= and ssh_port=", key);
+            return failure_set(
+                failure,
+                "\"%.40s=\" is none of user=, port=, ssh_host= and ssh_port=; of a genders file "
+                "give the first column, and an inventory needs a [group]",
+                key);
         } else if (*key != '\0' && !has_slots) {
             row->cells[row->count++] = key;
         }
@@ -166,7 +171,7 @@ static bool read_words(struct line_reader *reader, const struct row *row)
 static bool is_rule(const struct row *row)
 {
     for (size_t i = 0; i < row->count; i++)
-        if (row->cells[i][strspn(row->cells[i], "-=+")] != '\0')
+        if (row->cells[i][strspn(row->cells[i], "-=+:")] != '\0')
             return false;
     return true;
 }
@@ -175,6 +180,8 @@ static bool read_rows(struct line_reader *reader, const struct sheet *sheet)
 {
     struct host_header header = host_header_find(sheet);
 
+    if (reader->foreign != NULL && header.row == NULL)
+        return foreign_list_refuse(reader->foreign, sheet->path);
     reader->rows = row_context_of(sheet, header.first_row);
     for (size_t i = header.first_row; i < sheet->row_count; i++) {
         const struct row *row = &sheet->rows[i];
@@ -182,7 +189,9 @@ static bool read_rows(struct line_reader *reader, const struct sheet *sheet)
         if (is_rule(row) || (header.row != NULL && row_equals(row, header.row)))
             continue;
         if (!(header.row != NULL ? read_columns(reader, row, &header) : read_words(reader, row)))
-            return complain("%s:%zu: %s", sheet->path, row->line, reader->failure.text);
+            return complain("%s:%zu: %s", sheet->path, row->line, reader->failure.text) ||
+                   (reader->foreign != NULL && sheet->separator == '|' &&
+                    foreign_list_refuse(reader->foreign, sheet->path));
     }
     if (reader->left_out.text[0] != '\0')
         note("%s: left out, since they are loopback or multicast addresses: %s", sheet->path,
@@ -192,7 +201,12 @@ static bool read_rows(struct line_reader *reader, const struct sheet *sheet)
 
 bool host_lines_read(const struct input *input, host_visitor *visit, void *context)
 {
-    struct line_reader reader = {.visit = visit, .context = context};
+    struct line_reader reader = {
+        .visit = visit, .context = context, .foreign = foreign_list_of(input)};
+
+    if (reader.foreign != NULL && !reader.foreign->may_have_header)
+        return foreign_list_refuse(reader.foreign, input->path);
+
     struct sheet sheet;
     bool done = host_lines_split(&sheet, input) && read_rows(&reader, &sheet);
 

@@ -118,11 +118,13 @@ static enum row_shape shape_of_two_names(const struct row *words, struct traits 
                               : traits.are_numbered && context->is_alone;
 
     if (!context->has_noted &&
-        (context->is_alone || (has_commas && are_alike && !context->has_long_list))) {
+        (context->is_alone ||
+         (has_commas ? are_alike && !context->has_long_list : traits.dotted == 0))) {
         note("%s:%zu: taken for %s", context->sheet->path, words->line,
              is_list ? "two hosts; for one host's name and address, write the header name,address "
                        "above it"
-                     : "one host's name and address; two hosts need a line each");
+                     : "one host's name and address; two hosts need a line each, and of a genders "
+                       "file give the first column");
         context->has_noted = true;
     }
     return is_list ? SHAPE_LIST : SHAPE_NAME_ADDRESS;
@@ -145,6 +147,12 @@ enum row_shape row_shape_of(const struct row *words, struct row_context *context
         return SHAPE_ADDRESS_NAMES;
     if (traits.addresses > 0 || traits.has_two_forms)
         return is_pair ? SHAPE_NAME_ADDRESS : SHAPE_UNCLEAR;
+    if (traits.ranges == 1 && is_pair && has_blanks && range_is_in(words->cells[0]) &&
+        !context->has_noted) {
+        note("%s:%zu: \"%.40s\" is taken for a host; of a genders file, give the first column",
+             context->sheet->path, words->line, words->cells[1]);
+        context->has_noted = true;
+    }
     if (traits.ranges > 0)
         return SHAPE_LIST;
     if (is_pair)

@@ -15,4 +15,7 @@ struct pattern {
 /* Looks only at the first few thousand bytes, which bounds the time. */
 bool pattern_is_in(struct pattern *pattern, const char *text);
 
+/* Looks at the start of every line, for a pattern that spans none. */
+bool pattern_is_on_a_line(struct pattern *pattern, const char *text);
+
 #endif

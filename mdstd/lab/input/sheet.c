@@ -13,6 +13,7 @@
 struct splitter {
     struct sheet *sheet;
     size_t line;
+    size_t places;
     bool is_too_wide;
     size_t cell_count;
     size_t row_start; /* the first cell of the row in the making */
@@ -37,17 +38,23 @@ static void end_row(int terminator, void *context)
 {
     struct splitter *splitter = context;
     struct sheet *sheet = splitter->sheet;
+    size_t width = splitter->cell_count - splitter->row_start;
 
     (void)terminator;
+    sheet->width = width > sheet->width ? width : sheet->width;
     while (splitter->cell_count > splitter->row_start &&
            *sheet->cells[splitter->cell_count - 1] == '\0')
         splitter->cell_count--;
-    if (splitter->cell_count == splitter->row_start)
+    if (splitter->cell_count == splitter->row_start) {
+        splitter->places += width > 1;
         return;
+    }
     splitter->is_too_wide |= splitter->cell_count - splitter->row_start > MAX_ROW_CELLS;
     sheet->rows = array_make_room(sheet->rows, sheet->row_count, sizeof(*sheet->rows));
     sheet->rows[sheet->row_count++] =
-        (struct row){.line = splitter->line, .count = splitter->cell_count - splitter->row_start};
+        (struct row){.line = splitter->line,
+                     .place = splitter->places++,
+                     .count = splitter->cell_count - splitter->row_start};
     splitter->row_start = splitter->cell_count;
 }
 

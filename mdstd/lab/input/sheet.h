@@ -14,6 +14,7 @@ enum {
 /* Its cells are trimmed and unquoted. It has at least one, and the last is not empty. */
 struct row {
     size_t line;
+    size_t place; /* among the rows, with those that had only separators */
     size_t count;
     char **cells;
 };
@@ -23,6 +24,7 @@ struct sheet {
     char separator;
     struct row *rows;
     size_t row_count;
+    size_t width;  /* of the widest row, with its empty cells */
     char **cells;  /* of all rows */
     char *storage; /* of all cells */
 };

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "lab/input/markdown.h"
 #include "lab/input/pattern.h"
 #include "lab/input/words.h"
 #include "lab/topology/readers.h"
@@ -79,6 +80,7 @@ static struct foreign {
      "grep -iP '^\\s*(Switch|Block)Name' FILE | while read -r name rest; do echo \"$rest\" | "
      "grep -ioP '(Nodes|Switches)=\\K\\S+' | xargs -n 1 scontrol show hostnames | "
      "sed \"s/^/${name#*=} /\"; done"},
+    {"a Markdown table", FORMAT_GUESS, "", {.source = MARKDOWN_RULE}, MARKDOWN_CONVERSION},
     {"Pajek's format",
      FORMAT_GUESS,
      "",

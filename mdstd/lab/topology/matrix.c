@@ -61,8 +61,8 @@ static bool add_column(struct matrix *matrix, size_t column, const json_t *rows)
 {
     const struct matrix_layout *layout = matrix->layout;
     size_t count = matrix->draft->site_count;
-    const struct row *row =
-        layout->header != NULL ? layout->header : &matrix->sheet->rows[layout->first_row + count];
+    size_t own_row = layout->first_row + (layout->name_column == NO_COLUMN ? 0 : count);
+    const struct row *row = layout->header != NULL ? layout->header : &matrix->sheet->rows[own_row];
     const char *name =
         row_cell(row, layout->header != NULL ? column - layout->shift : layout->name_column);
 
@@ -159,8 +159,9 @@ static bool read_cells(struct matrix *matrix, bool is_certain)
     for (size_t i = layout->first_row; done && i < matrix->sheet->row_count; i++) {
         const struct row *row = &matrix->sheet->rows[i];
 
-        done = matrix->goes_by_name ? read_named_row(matrix, row, columns)
-                                    : read_row(matrix, row, (vertex_t)(i - layout->first_row));
+        done = matrix->goes_by_name
+                   ? read_named_row(matrix, row, columns)
+                   : read_row(matrix, row, (vertex_t)matrix_node_at(matrix->sheet, layout, i));
     }
     json_decref(rows);
     json_decref(columns);

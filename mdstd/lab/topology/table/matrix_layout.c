@@ -87,7 +87,11 @@ static bool find_with_names(const struct sheet *sheet, size_t index, size_t name
         *corner == '\0' || (sample.widest > EDGE_WIDTH && sample.widest == width);
     bool is_plain = name_column == 0 && sample.only_values == sample.rows;
 
-    *layout = (struct matrix_layout){header, shift, width, name_column, index + 1, NULL};
+    *layout = (struct matrix_layout){.header = header,
+                                     .shift = shift,
+                                     .width = width,
+                                     .name_column = name_column,
+                                     .first_row = index + 1};
     if (width < EDGE_WIDTH || sample.widest < EDGE_WIDTH || 2 * sample.mostly_values < sample.rows)
         return false;
     if (row_has_number(header, 0))
@@ -105,16 +109,42 @@ static const char *value_at(const struct sheet *sheet, const struct matrix_layou
     return row_cell(&sheet->rows[layout->first_row + row], (layout->name_column == 0) + column);
 }
 
+size_t matrix_node_at(const struct sheet *sheet, const struct matrix_layout *layout, size_t row)
+{
+    return layout->counts_empty_rows
+               ? layout->first_node + sheet->rows[row].place - sheet->rows[layout->first_row].place
+               : row - layout->first_row;
+}
+
+/* Whether every row has only holes from `left` cells before the diagonal to `right` cells after. */
+static bool has_holes_beside_diagonal(const struct sheet *sheet, const struct matrix_layout *layout,
+                                      size_t left, size_t right)
+{
+    size_t names = layout->name_column == 0;
+
+    for (size_t i = layout->first_row; i < sheet->row_count; i++) {
+        const struct row *row = &sheet->rows[i];
+        size_t node = matrix_node_at(sheet, layout, i);
+
+        for (size_t j = node > left ? node - left : 0; names + j < row->count && j <= node + right;
+             j++)
+            if (!matrix_is_hole(row->cells[names + j]))
+                return false;
+    }
+    return true;
+}
+
 /* A table of edges can be square too, but hardly with these marks of a matrix. */
 static bool is_likely_matrix(const struct sheet *sheet, struct matrix_layout *layout)
 {
     size_t size = layout->width - (layout->name_column == 0);
-    bool is_hollow = true;
+    bool is_hollow = has_holes_beside_diagonal(sheet, layout, 0, 0);
+    bool is_lower = layout->header == NULL && layout->name_column == NO_COLUMN;
     bool is_symmetric = true;
     bool has_fractions = false;
 
     for (size_t i = 0; i < size; i++) {
-        is_hollow &= matrix_is_hole(value_at(sheet, layout, i, i));
+        is_lower &= sheet->rows[layout->first_row + i].count <= i + 1;
         has_fractions |= strpbrk(value_at(sheet, layout, i, 0), ".,") != NULL;
         for (size_t j = 0; j < i && i < SAMPLE_ROWS; j++)
             is_symmetric &=
@@ -123,7 +153,10 @@ static bool is_likely_matrix(const struct sheet *sheet, struct matrix_layout *la
     if (!is_hollow && layout->header != NULL &&
         heading_names_end(layout->header->cells[0], END_SOURCE) && !has_fractions)
         return false;
-    if (!is_hollow && !has_fractions)
+    if (!is_hollow && is_lower)
+        layout->doubt =
+            "its diagonal is not zero (if this half has none, put a line with - above it)";
+    else if (!is_hollow && !has_fractions)
         layout->doubt = "its diagonal is not zero";
     if (layout->width > EDGE_WIDTH)
         return true;
@@ -166,6 +199,69 @@ static bool find_square(const struct sheet *sheet, bool is_certain, struct matri
     return is_certain || is_likely_matrix(sheet, layout);
 }
 
+/* Its first row has no values, so it is a name alone, or only separators, or not there. */
+static bool is_lower_half(const struct sheet *sheet, size_t size, struct matrix_layout *layout)
+{
+    const struct row *first = &sheet->rows[layout->first_row];
+    size_t span = sheet->rows[sheet->row_count - 1].place - first->place + 1;
+    size_t empty_above = first->place - (first > sheet->rows ? first[-1].place + 1 : 0);
+
+    if (size < EDGE_WIDTH || span > size)
+        return false;
+    layout->width = size;
+    layout->first_node = size - span;
+    return (layout->first_node == 0 ||
+            (layout->first_node <= (empty_above > 0 ? empty_above : 1) && size <= sheet->width)) &&
+           has_holes_beside_diagonal(sheet, layout, 0, MAX_ROW_CELLS);
+}
+
+/* Half a matrix without its diagonal has a row of values fewer than it has nodes. */
+static bool find_half(const struct sheet *sheet, struct matrix_layout *layout)
+{
+    const struct row *last = &sheet->rows[sheet->row_count - 1];
+    bool has_row_names = !is_value(last->cells[0]);
+    size_t first = sheet->row_count;
+
+    while (first > 0 && has_only_values(&sheet->rows[first - 1], has_row_names) &&
+           (!has_row_names || sheet->row_count - first < last->count))
+        first--;
+    if (first + 2 > sheet->row_count || first > MAX_TITLE_ROWS)
+        return false;
+
+    const struct row *top = &sheet->rows[first];
+    if (has_row_names) {
+        *layout = (struct matrix_layout){.width = last->count + 1, .first_row = first};
+        return last->count >= EDGE_WIDTH && sheet->row_count - first == last->count &&
+               !is_value(top->cells[0]) &&
+               has_holes_beside_diagonal(sheet, layout, 0, MAX_ROW_CELLS);
+    }
+    *layout = (struct matrix_layout){
+        .name_column = NO_COLUMN, .first_row = first, .counts_empty_rows = true};
+    if (!is_lower_half(sheet, last->count + 1, layout) &&
+        !is_lower_half(sheet, sheet->width, layout)) {
+        layout->width = last->count;
+        layout->first_node = 0;
+        if (last->place - top->place + 2 != last->count || word_is_numeric(top->cells[0]) ||
+            !has_holes_beside_diagonal(sheet, layout, MAX_ROW_CELLS, 0))
+            return false;
+    }
+    if (first > 0 && top[-1].count == layout->width)
+        layout->header = top - 1;
+    return layout->header == NULL || !edge_header_is_likely(layout->header);
+}
+
+static bool find_without_corner(const struct sheet *sheet, bool is_certain,
+                                struct matrix_layout *layout)
+{
+    struct matrix_layout half;
+    bool is_square = find_square(sheet, is_certain, layout);
+
+    if ((is_square && has_holes_beside_diagonal(sheet, layout, 0, 0)) || !find_half(sheet, &half))
+        return is_square;
+    *layout = half;
+    return true;
+}
+
 bool matrix_layout_find(const struct sheet *sheet, bool is_certain, struct matrix_layout *layout)
 {
     struct matrix_layout doubtful = {0};
@@ -187,5 +283,5 @@ bool matrix_layout_find(const struct sheet *sheet, bool is_certain, struct matri
     }
     *layout = doubtful;
     return doubtful.doubt != NULL ||
-           (sheet->row_count >= 2 && find_square(sheet, is_certain, layout));
+           (sheet->row_count >= 2 && find_without_corner(sheet, is_certain, layout));
 }

@@ -10,8 +10,13 @@ struct matrix_layout {
     size_t width;             /* of a full row, with its name */
     size_t name_column;       /* or NO_COLUMN */
     size_t first_row;
-    const char *doubt; /* why it may not be a matrix after all, or NULL */
+    const char *doubt;      /* why it may not be a matrix after all, or NULL */
+    bool counts_empty_rows; /* as rows of nodes; the first row is then that of `first_node` */
+    size_t first_node;
 };
+
+/* The node of a row, where rows do not go by their names. */
+size_t matrix_node_at(const struct sheet *sheet, const struct matrix_layout *layout, size_t row);
 
 /* Whether the table is laid out as one. It `is_certain` if the user says that it is one. */
 bool matrix_layout_find(const struct sheet *sheet, bool is_certain, struct matrix_layout *layout);
