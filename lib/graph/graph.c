@@ -58,6 +58,21 @@ const struct arc *graph_find_arc(const struct graph *graph, vertex_t u, vertex_t
     return NULL;
 }
 
+struct graph *graph_with_edge(const struct graph *graph, struct edge edge)
+{
+    const struct arc *present = graph_find_arc(graph, edge.u, edge.v);
+    struct edge *edges = memory_new(graph->edge_count + 1, sizeof(*edges));
+
+    for (size_t i = 0; i < graph->edge_count; i++)
+        edges[i] = graph->edges[i];
+    edges[present != NULL ? present->edge : graph->edge_count] = edge;
+
+    struct graph *copy =
+        graph_new(graph->vertex_count, edges, graph->edge_count + (present == NULL));
+    free(edges);
+    return copy;
+}
+
 /* Spreads the component of `start` to all that it reaches. */
 static void flood(const struct graph *graph, vertex_t start, uint32_t *component_of,
                   vertex_t *stack)

@@ -44,6 +44,9 @@ static inline size_t graph_degree(const struct graph *graph, vertex_t vertex)
 /* The arc from u to v, or NULL. */
 const struct arc *graph_find_arc(const struct graph *graph, vertex_t u, vertex_t v);
 
+/* A copy in which this edge comes last, or takes the place of the one between the same vertices. */
+struct graph *graph_with_edge(const struct graph *graph, struct edge edge);
+
 /* Numbers the components in the order of their least vertices, and returns how many there are. */
 size_t graph_components(const struct graph *graph, uint32_t *component_of);
 

@@ -135,19 +135,23 @@ static void find_center(struct eccentricity_bounds *bounds, struct solution *sol
     free(open);
 }
 
-/* Both ends are a whole length from the center, or both a half more; the search leaves that out. */
+void solver_search_from(struct paths *paths, struct graph_point point)
+{
+    if (point.v == NO_VERTEX) {
+        paths_search(paths, point.u);
+    } else {
+        length_t rest2 = 2 * graph_find_arc(paths->graph, point.u, point.v)->weight - point.offset2;
+
+        paths_search_pair(paths, point.u, point.offset2 / 2, point.v, rest2 / 2);
+    }
+}
+
 static struct branch *grow_tree(struct paths *paths, struct graph_point center)
 {
     const struct graph *graph = paths->graph;
     struct branch *tree = memory_new(graph->vertex_count, sizeof(*tree));
 
-    if (center.v == NO_VERTEX) {
-        paths_search(paths, center.u);
-    } else {
-        length_t rest2 = 2 * graph_find_arc(graph, center.u, center.v)->weight - center.offset2;
-
-        paths_search_pair(paths, center.u, center.offset2 / 2, center.v, rest2 / 2);
-    }
+    solver_search_from(paths, center);
     for (vertex_t z = 0; z < graph->vertex_count; z++) {
         tree[z].parent = z == center.v ? center.u : paths->parent[z];
         tree[z].depth2 = 2 * paths->distance[z] + center.offset2 % 2;

@@ -2,7 +2,7 @@
 #ifndef MDST_GRAPH_SOLVER_H
 #define MDST_GRAPH_SOLVER_H
 
-#include "graph/graph.h"
+#include "graph/paths.h"
 
 /* The point `offset2` / 2 from u along its edge to v. At a vertex, v is NO_VERTEX and offset2 0. */
 struct graph_point {
@@ -36,5 +36,8 @@ enum solver_status {
 /* Finds a minimum diameter spanning tree. The solution may be released whatever the status. */
 enum solver_status solver_run(const struct graph *graph, struct solution *solution);
 void solution_release(struct solution *solution);
+
+/* A point's distances all end in a half if its `offset2` is odd. This search leaves that out. */
+void solver_search_from(struct paths *paths, struct graph_point point);
 
 #endif

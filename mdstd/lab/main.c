@@ -18,11 +18,13 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"solve", solve_main, "find a minimum diameter spanning tree of a graph"},
+    {"explain", explain_main, "say what pins the center, and which changes matter most"},
     {"sim", sim_main, "run the protocol on a simulated network, and check its promises"},
     {"draw", draw_main, "draw a graph with its tree and center"},
     {"configs", configs_main, "write the configurations and keys of a mesh"},
     {"generate", generate_main, "print a ring, grid, full or random graph"},
     {"convert", convert_main, "print any graph file as plain node-link JSON"},
+    {"steps", steps_main, "check a scenario against a graph, and print it as JSON"},
     {"hosts", hosts_main, "print any host list as a plain table"},
 };
 

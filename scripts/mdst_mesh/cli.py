@@ -112,6 +112,8 @@ def _build_parser() -> ArgumentParser:
     add("kill", commands.kill, "crash nodes with SIGKILL", _nodes, _place, _waiting).add_argument(
         "--term", action="store_true", help="use SIGTERM, so that they say goodbye")
     add("revive", commands.revive, "start dead nodes again", _nodes, _place, _waiting)
+    add("play", commands.play, "take a scenario's steps, and print each one's cost as CSV", _place,
+        _timeout).add_argument("file", metavar="FILE", help="a step on each line, such as: cut A B")
     add("wait", commands.wait, "wait until the whole mesh is stable", _place, _timeout)
     add("down", commands.down, "stop the mesh and remove its files", _place)
     add("demo", commands.run_demo, "start a mesh, kill a node, show the repair, and clean up",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from pathlib import Path
 from . import demo, faults, lifecycle, processes, report
 from .errors import MeshError
 from .graph import read_mesh
+from .play import play as play_scenario
 from .programs import find_program
 from .progress import Progress
 from .report import counted
@@ -81,6 +83,11 @@ def page(args: Namespace) -> None:
     run(args)
 
 
+def play(args: Namespace) -> None:
+    with lifecycle.locked(folder_in(args.dir)):
+        play_scenario(Mesh.load(args.dir), args.file, args.timeout)
+
+
 def _then_settle(change: Callable[[Mesh, Namespace], Link | None]) -> Callable[[Namespace], None]:
     """Makes a command of a change, which returns the link that it concerns, if any."""
     def command(args: Namespace) -> None:
@@ -107,6 +114,8 @@ def cut(mesh: Mesh, args: Namespace) -> Link:
 def heal(mesh: Mesh, args: Namespace) -> Link:
     link = mesh.find_link(args.a, args.b)
     faults.set_cut(mesh, link, False)
+    for node in sorted({link.a, link.b} - processes.running(mesh).keys()):
+        print(f"The link stays down until `revive {node}`.", file=sys.stderr)
     return link
 
 

@@ -6,7 +6,7 @@ import json
 import sys
 import time
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
 from . import control, picture, processes
@@ -43,14 +43,18 @@ def print_columns(rows: Iterable[Sequence[str]], gap: int = 2) -> None:
         print("".join(cells).rstrip())
 
 
+def center_place(part: Part, name_of: Callable[[str], str] = str) -> str:
+    center = next(iter(part.values()))["center"]
+    ends = sorted(name_of(node) for node, status in part.items()
+                  if status["name"] in (center["u"], center["v"]))
+    return ("at " if len(ends) == 1 else "between ") + " and ".join(ends)
+
+
 def print_parts(parts: list[Part]) -> None:
     for part in parts:
         status = next(iter(part.values()))
-        names = status["center"]["u"], status["center"]["v"]
-        ends = sorted(node for node in part if part[node]["name"] in names)
-        place = ("at " if len(ends) == 1 else "between ") + " and ".join(ends)
         print(f"{counted(status['nodes'], 'node')}, diameter {number_text(status['diameter'])}, "
-              f"center {place}")
+              f"center {center_place(part)}")
 
 
 def print_status(mesh: Mesh, as_json: bool) -> None:

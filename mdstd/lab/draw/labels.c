@@ -6,15 +6,13 @@
 #include "lab/array.h"
 #include "text/display.h"
 
-enum {
-    DIRECTIONS = 24, /* tried around a node, */
-    RINGS = 3,       /* at so many distances */
-    RING_STEP = 4,   /* points */
-    NODE_GAP = 7,    /* from a node's middle to its label, at least */
-    LINK_GAP = 4,
-    LINK_RADIUS = 2, /* of the boldest line */
-    ELBOW_ROOM = 5,  /* nearer than this, a text seems to belong to the other thing */
-};
+#define DIRECTIONS 24 /* tried around a node, */
+#define RINGS 3       /* at so many distances */
+#define RING_STEP 4.0 /* points */
+#define NODE_GAP 7.0  /* from a node's middle to its label, at least */
+#define LINK_GAP 4.0
+#define LINK_RADIUS 2.0 /* of the boldest line */
+#define ELBOW_ROOM 5.0  /* nearer than this, a text seems to belong to the other thing */
 
 /* A place's cost. Each step away from the first choice adds 1. */
 enum {

@@ -15,10 +15,11 @@ enum {
     MAX_NEATO_NODES =
         1000, /* it keeps a table of all distances; sfdp does not, but ignores weights */
     SMOOTHING_ROUNDS = 50,
-    BASE_SIDE = 260,    /* points; the picture's longer side is this, */
-    SIDE_PER_ROOT = 80, /* and this much for each unit of the square root of the size */
-    CLEARANCE = 9,      /* between nodes that would lie on one another */
 };
+
+#define BASE_SIDE 260.0    /* points; the picture's longer side is this, */
+#define SIDE_PER_ROOT 80.0 /* and this much for each unit of the square root of the size */
+#define CLEARANCE 9.0      /* between nodes that would lie on one another */
 
 struct extent {
     struct position low;

@@ -1,11 +1,13 @@
 /*
- * mdstlab sim: one measured run on a graph file (experiment.h), or random cases. The folders are
- * layers, each explained by the header of its name: cases/, checks/, faults/ and trace/, network/.
+ * mdstlab sim: one measured run or a scenario on a graph file (experiment.h), or random cases. The
+ * folders are layers, each explained by the header of its name: cases/, checks/, faults/ and
+ * trace/, network/.
  */
 #include <inttypes.h>
 #include <jansson.h>
 #include <sodium.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "config/routing_name.h"
@@ -14,6 +16,7 @@
 #include "lab/options.h"
 #include "lab/sim/cases/batch.h"
 #include "lab/sim/experiment.h"
+#include "lab/sim/play.h"
 #include "lab/topology/source.h"
 
 enum {
@@ -36,6 +39,7 @@ enum {
     OPTION_KILL,
     OPTION_RESET,
     OPTION_CLASH,
+    OPTION_PLAY,
     OPTION_CHECK,
     OPTION_LOSS,
     OPTION_NAME_BITS,
@@ -62,6 +66,8 @@ static const struct argp_option option_table[] = {
     {"kill", OPTION_KILL, "A", 0, "count from the death of A, whose links lose carrier", 0},
     {"reset", OPTION_RESET, "A", 0, "count from a reset that A orders", 0},
     {"clash", OPTION_CLASH, "A B", 0, "count from the moment that A takes B's name", 0},
+    {"play", OPTION_PLAY, "SCENARIO", 0, "take this file's steps, and print each one's cost as CSV",
+     0},
     {"check", OPTION_CHECK, "ROUNDS", 0,
      "the check period, of which hello is 1/5 and dead 3/5 (default: 5000; 100 with --start "
      "corrupt or --clash)",
@@ -87,6 +93,7 @@ struct request {
     struct experiment experiment;
     const char *a;
     const char *b;
+    const char *scenario;
     bool json;
     struct batch batch;
     bool list;
@@ -137,6 +144,8 @@ static void parse_file_option(struct argp_state *state, struct request *request,
     } else if (key == OPTION_LOSS) {
         experiment->loss_percent =
             (unsigned)options_number(state, "--loss", text, 0, MAX_LOSS_PERCENT);
+    } else if (key == OPTION_PLAY) {
+        request->scenario = text;
     } else if (key == OPTION_UNTIL_RESET) {
         experiment->until_reset = true;
     } else if (key == OPTION_FRAME_DATAGRAMS) {
@@ -182,6 +191,13 @@ static void check_usage(struct argp_state *state, const struct request *request)
         argp_error(state, "give a FILE or --cases");
     if (request->source.path == NULL && request->has_file_option)
         argp_error(state, "the options for a FILE do not go with --cases");
+    if (request->scenario != NULL && (request->experiment.incident != INCIDENT_NONE ||
+                                      request->experiment.until_reset || request->json))
+        argp_error(state, "--play does not go with --cut, --kill, --reset, --clash, --until-reset "
+                          "or --json");
+    if (request->scenario != NULL && request->source.path != NULL &&
+        strcmp(request->scenario, "-") == 0 && strcmp(request->source.path, "-") == 0)
+        argp_error(state, "the graph and the scenario cannot share standard input");
     if (request->batch.first.min_nodes > request->batch.first.max_nodes)
         argp_error(state, "--min-nodes exceeds --max-nodes");
     if (request->batch.first.trace != NULL && request->batch.jobs > 1)
@@ -280,7 +296,9 @@ static bool run_experiment(const struct request *request, const struct topology 
     if (experiment.check == 0)
         experiment.check = (corrupt ? CORRUPT_CHECK_ROUNDS : DEFAULT_CHECK_ROUNDS) * ROUND;
     if (request->batch.first.trace != NULL)
-        experiment.trace = request->json ? stderr : stdout;
+        experiment.trace = request->json || request->scenario != NULL ? stderr : stdout;
+    if (request->scenario != NULL)
+        return play_scenario(&experiment, request->scenario);
     if (!experiment_run(&experiment, &cost))
         return false;
     print_cost(&cost, request->json);

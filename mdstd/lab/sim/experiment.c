@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "graph/solver.h"
 #include "graph/weight.h"
 #include "lab/message.h"
@@ -144,25 +145,76 @@ static void await_calm(struct trial *trial)
     }
 }
 
-static void cause_incident(struct trial *trial, const struct experiment *experiment)
+static struct end *end_towards(const struct host *host, vertex_t neighbor)
 {
-    struct host *host = &trial->network->hosts[experiment->a];
+    size_t i = 0;
+
+    while (host->ends[i]->far->host->index != neighbor)
+        i++;
+    return host->ends[i];
+}
+
+/* A cable has carrier while it is not cut and both its hosts run. */
+static void update_carriers(const struct host *host, const bool *is_cut)
+{
+    for (size_t i = 0; i < host->degree; i++) {
+        struct end *end = host->ends[i];
+        const bool carrier =
+            !is_cut[end->index / 2] && host->node != NULL && end->far->host->node != NULL;
+
+        if (carrier != end->carrier)
+            cable_set_carrier(end, carrier);
+    }
+}
+
+/* `is_cut` goes by cable, and lasts from step to step. */
+static void take_step(struct trial *trial, const struct step *step, bool *is_cut)
+{
+    struct host *host = &trial->network->hosts[step->a];
 
     trial->loops.enforced = !trial->resets_expected;
-    if (experiment->incident == INCIDENT_RESET) {
+    switch (step->action) {
+    case ACTION_WEIGHT:
+        cable_set_weight(end_towards(host, step->b), step->weight);
+        break;
+    case ACTION_KILL:
+        host_crash(host);
+        break;
+    case ACTION_REVIVE:
+        host_start(host);
+        break;
+    case ACTION_CORRUPT:
+        trial_suspend_trust(trial);
+        host_corrupt(host, REACH_LINKS, 100);
+        break;
+    case ACTION_RESET:
         trial->resets_expected = true;
         host_order_reset(host);
-    } else if (experiment->incident == INCIDENT_CLASH) {
-        trial_suspend_trust(trial);
-        host_take_name(host, trial->network->hosts[experiment->b].name);
-    } else if (experiment->incident == INCIDENT_KILL) {
-        host_crash(host);
+        break;
+    default:
+        is_cut[end_towards(host, step->b)->index / 2] = step->action == ACTION_CUT;
     }
-    for (size_t i = 0; i < host->degree; i++)
-        if (experiment->incident == INCIDENT_KILL ||
-            (experiment->incident == INCIDENT_CUT &&
-             host->ends[i]->far->host->index == experiment->b))
-            cable_set_carrier(host->ends[i], false);
+    update_carriers(host, is_cut);
+}
+
+static void cause_incident(struct trial *trial, const struct experiment *experiment)
+{
+    static const enum action actions[] = {[INCIDENT_CUT] = ACTION_CUT,
+                                          [INCIDENT_KILL] = ACTION_KILL,
+                                          [INCIDENT_RESET] = ACTION_RESET};
+    struct network *network = trial->network;
+
+    if (experiment->incident == INCIDENT_CLASH) {
+        trial_suspend_trust(trial);
+        host_take_name(&network->hosts[experiment->a], network->hosts[experiment->b].name);
+        return;
+    }
+
+    const struct step step = {
+        .action = actions[experiment->incident], .a = experiment->a, .b = experiment->b};
+    bool *is_cut = memory_new(network->cable_count, sizeof(*is_cut));
+    take_step(trial, &step, is_cut);
+    free(is_cut);
 }
 
 /* Escaped, since it goes into the trace as it is. */
@@ -220,26 +272,35 @@ static bool is_within_limits(const struct topology *topology)
                                  length_format(MAX_LENGTH).text);
 }
 
+/* The meter must stay where it is until the trial is destroyed. */
+static struct trial *begin(const struct experiment *experiment, struct meter *meter)
+{
+    struct trial *trial = prepare(experiment);
+
+    *meter = (struct meter){.trial = trial};
+    network_watch(trial->network, (struct watcher){.context = meter,
+                                                   .event = on_event,
+                                                   .turned = on_turn,
+                                                   .changed = sample_size});
+    meter_restart(meter);
+    trial_start_hosts(trial);
+    if (experiment->corrupt_start) {
+        await_calm(trial); /* so that there are sessions and full tables to corrupt */
+        meter_restart(meter);
+        trial_suspend_trust(trial);
+        corrupt_everywhere(trial->network);
+    }
+    return trial;
+}
+
 bool experiment_run(const struct experiment *experiment, struct cost *cost)
 {
     if (!is_within_limits(experiment->topology))
         return false;
 
-    struct trial *trial = prepare(experiment);
-    struct meter meter = {.trial = trial};
+    struct meter meter;
+    struct trial *trial = begin(experiment, &meter);
 
-    network_watch(trial->network, (struct watcher){.context = &meter,
-                                                   .event = on_event,
-                                                   .turned = on_turn,
-                                                   .changed = sample_size});
-    meter_restart(&meter);
-    trial_start_hosts(trial);
-    if (experiment->corrupt_start) {
-        await_calm(trial); /* so that there are sessions and full tables to corrupt */
-        meter_restart(&meter);
-        trial_suspend_trust(trial);
-        corrupt_everywhere(trial->network);
-    }
     if (experiment->incident != INCIDENT_NONE) {
         await_calm(trial);
         meter_restart(&meter);
@@ -252,4 +313,35 @@ bool experiment_run(const struct experiment *experiment, struct cost *cost)
     meter_read(&meter, cost);
     trial_destroy(trial);
     return true;
+}
+
+bool experiment_play(const struct experiment *experiment, const struct steps *steps,
+                     step_reporter *report)
+{
+    if (!is_within_limits(experiment->topology))
+        return false;
+
+    struct meter meter;
+    struct trial *trial = begin(experiment, &meter);
+    const struct network *network = trial->network;
+    bool *is_cut = memory_new(network->cable_count, sizeof(*is_cut));
+
+    await_calm(trial);
+
+    bool done = !network_has_failed(network) || complain("at the start: %s", network->failure);
+    for (size_t i = 0; done && i < steps->count; i++) {
+        const struct step *step = &steps->items[i];
+        struct cost cost;
+
+        meter_restart(&meter);
+        take_step(trial, step, is_cut);
+        await_calm(trial);
+        meter_read(&meter, &cost);
+        done = !network_has_failed(network) || complain("%s: %s", step->text, network->failure);
+        if (done)
+            report(experiment, network, step, &cost);
+    }
+    free(is_cut);
+    trial_destroy(trial);
+    return done;
 }

@@ -2,6 +2,7 @@
 #ifndef MDST_LAB_SIM_EXPERIMENT_H
 #define MDST_LAB_SIM_EXPERIMENT_H
 
+#include "lab/scenario/steps.h"
 #include "lab/sim/network/network.h"
 #include "lab/topology/topology.h"
 
@@ -46,5 +47,13 @@ struct cost {
 
 /* Complains and returns false if the graph is beyond the daemon's limits. */
 bool experiment_run(const struct experiment *experiment, struct cost *cost);
+
+/* Called after each step, while the network is right. */
+typedef void step_reporter(const struct experiment *experiment, const struct network *network,
+                           const struct step *step, const struct cost *cost);
+
+/* Takes steps in place of the incident. It also fails, and says why, once a promise is broken. */
+bool experiment_play(const struct experiment *experiment, const struct steps *steps,
+                     step_reporter *report);
 
 #endif

@@ -55,20 +55,6 @@ static const struct argp parser = {
     .children = faulty_source_parsers,
 };
 
-/* The faults come first, since they decide which component is the largest. */
-static bool load_working_part(struct topology *topology, struct faulty_source *graph)
-{
-    const bool largest = graph->source.largest;
-
-    graph->source.largest = false;
-    if (!faulty_source_load(topology, graph))
-        return false;
-    topology_drop_down(topology);
-    if (largest)
-        topology_keep_largest(topology);
-    return topology_require_connected(topology);
-}
-
 static void print_solution(const struct solution *solution, const struct topology *topology,
                            const struct solve_options *options)
 {
@@ -95,7 +81,7 @@ int solve_main(int argc, char **argv)
 
     options_parse(&parser, argc, argv, &options);
 
-    bool done = load_working_part(&topology, &options.graph) &&
+    bool done = faulty_source_load_working(&topology, &options.graph) &&
                 solution_find(&solution, topology.graph, topology.path);
     if (done)
         print_solution(&solution, &topology, &options);

@@ -31,6 +31,13 @@ static struct center_row center_of(const struct solution *solution, const struct
     return center;
 }
 
+json_t *solution_center_reply(const struct solution *solution, const struct topology *topology)
+{
+    struct center_row center = center_of(solution, topology);
+
+    return center_reply(true, &center);
+}
+
 json_t *solution_reply(const struct solution *solution, const struct topology *topology)
 {
     struct center_row center = center_of(solution, topology);

@@ -1,4 +1,4 @@
-/* A graph file with the options --dead and --cut, which mark nodes and links as down. */
+/* A graph file with the options --dead and --cut, which mark parts of it as down, and --add. */
 #ifndef MDST_LAB_TOPOLOGY_FAULTS_H
 #define MDST_LAB_TOPOLOGY_FAULTS_H
 
@@ -15,5 +15,8 @@ extern const struct argp_child faulty_source_parsers[];
 
 /* Like topology_load(), and uses up the faults. It also fails if a node or link is not there. */
 bool faulty_source_load(struct topology *topology, struct faulty_source *graph);
+
+/* The same, but leaves only what works. That must be connected, unless --largest chooses a part. */
+bool faulty_source_load_working(struct topology *topology, struct faulty_source *graph);
 
 #endif

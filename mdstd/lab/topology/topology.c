@@ -1,8 +1,10 @@
 #include "lab/topology/topology.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
+#include "lab/input/spelling.h"
 #include "lab/message.h"
 #include "lab/slug.h"
 
@@ -68,16 +70,57 @@ vertex_t topology_lookup(const struct topology *topology, const char *word)
     return json_is_integer(entry) ? (vertex_t)json_integer_value(entry) : NO_VERTEX;
 }
 
+/* The index's entry for the same word in another encoding, or NULL. */
+static const json_t *entry_spelled_alike(const struct topology *topology, const char *word)
+{
+    char *wanted = spelling_key(word);
+    const json_t *found = NULL;
+    const char *name;
+    json_t *entry;
+
+    json_object_foreach(topology->index, name, entry)
+    {
+        char *key = spelling_key(name);
+
+        if (found == NULL && strcmp(key, wanted) == 0)
+            found = entry;
+        free(key);
+    }
+    free(wanted);
+    return found;
+}
+
+vertex_t topology_match(const struct topology *topology, const char *word, struct failure *failure)
+{
+    const json_t *entry = json_object_get(topology->index, word);
+
+    if (entry == NULL)
+        entry = entry_spelled_alike(topology, word);
+    if (json_is_integer(entry))
+        return (vertex_t)json_integer_value(entry);
+    if (entry != NULL)
+        failure_set(failure, "several nodes labelled \"%s\"; give an id (see `mdstlab convert`)",
+                    word);
+    else
+        failure_set(failure, "no node \"%s\"", word);
+    return NO_VERTEX;
+}
+
 vertex_t topology_find(const struct topology *topology, const char *word)
 {
-    vertex_t vertex = topology_lookup(topology, word);
+    struct failure failure;
+    vertex_t vertex = topology_match(topology, word, &failure);
 
-    if (json_is_null(json_object_get(topology->index, word)))
-        complain("%s has several nodes labelled \"%s\"; give an id (see `mdstlab convert`)",
-                 topology->path, word);
-    else if (vertex == NO_VERTEX)
-        complain("%s has no node \"%s\"", topology->path, word);
+    if (vertex == NO_VERTEX)
+        complain("%s has %s", topology->path, failure.text);
     return vertex;
+}
+
+const char *topology_title(const struct topology *topology, vertex_t node)
+{
+    const struct site *site = &topology->sites[node];
+
+    return topology_lookup(topology, site->label) != NO_VERTEX ? site->label : site->slug;
 }
 
 const struct arc *topology_find_link(const struct topology *topology, const char *a, const char *b)

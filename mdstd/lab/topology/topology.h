@@ -5,6 +5,7 @@
 #include <jansson.h>
 #include <stdbool.h>
 
+#include "base/failure.h"
 #include "graph/graph.h"
 
 struct site {
@@ -35,8 +36,14 @@ void topology_release(struct topology *topology);
 /* The node that has `word` as its id, or else as its slug or a label of its own; or NO_VERTEX. */
 vertex_t topology_lookup(const struct topology *topology, const char *word);
 
-/* The same, but complains if there is none. */
+/* The same for a word that a user typed, whose accents and spaces may be encoded otherwise. */
+vertex_t topology_match(const struct topology *topology, const char *word, struct failure *failure);
+
+/* topology_match(), with a complaint if there is none. */
 vertex_t topology_find(const struct topology *topology, const char *word);
+
+/* What people know the node by: its label or, if that repeats, its slug. It is not escaped. */
+const char *topology_title(const struct topology *topology, vertex_t node);
 
 /* The edge between two such nodes. Complains and returns NULL if there is none. */
 const struct arc *topology_find_link(const struct topology *topology, const char *a, const char *b);
