@@ -2,9 +2,9 @@
 
 VERSION := 1.1.0
 # A copy of the sources that stands inside another repository has no commit.
-ifeq ($(origin COMMIT),undefined)
-COMMIT := $(shell test -e .git && git rev-parse --short HEAD 2>/dev/null)
-COMMIT := $(COMMIT)$(and $(COMMIT),$(shell git --no-optional-locks status -suno),-modified)
+ifeq ($(origin BUILT_COMMIT),undefined)
+BUILT_COMMIT := $(shell test -e .git && git rev-parse --short HEAD 2>/dev/null)
+BUILT_COMMIT := $(BUILT_COMMIT)$(and $(BUILT_COMMIT),$(shell git --no-optional-locks status -suno),-modified)
 endif
 BUILD ?= build
 
@@ -48,9 +48,9 @@ $(BUILD)/obj/%.o: %.c Makefile | $(PACKAGES_FOUND)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 # The stamp's name follows the commit, so that a new one rebuilds this file alone.
-$(BUILD)/obj/lib/base/version.o: ALL_CPPFLAGS += $(if $(COMMIT),-DMDST_COMMIT='"$(COMMIT)"')
-$(BUILD)/obj/lib/base/version.o: $(BUILD)/commit.$(COMMIT)
-$(BUILD)/commit.$(COMMIT):
+$(BUILD)/obj/lib/base/version.o: ALL_CPPFLAGS += $(if $(BUILT_COMMIT),-DMDST_COMMIT='"$(BUILT_COMMIT)"')
+$(BUILD)/obj/lib/base/version.o: $(BUILD)/commit.$(BUILT_COMMIT)
+$(BUILD)/commit.$(BUILT_COMMIT):
 	@mkdir -p $(@D) && $(RM) $(BUILD)/commit.* && touch $@
 
 clean: ## remove all that was built

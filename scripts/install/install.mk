@@ -77,4 +77,4 @@ uninstall: ## remove what install put there; configuration and keys stay
 
 deb: ## install what is missing, and build the Debian package in build/
 	@$(INSTALL_PACKAGES) build deb
-	COMMIT=$(COMMIT) scripts/install/build-deb $(VERSION) $(BUILD)
+	BUILT_COMMIT=$(BUILT_COMMIT) scripts/install/build-deb $(VERSION) $(BUILD)

@@ -75,6 +75,6 @@ def test_libraries_follow_the_systems_updates(program):
 def test_the_version_names_the_commit_if_it_is_known(tmp_path, commit, suffix):
     number, built = run("mdstd", "--version").stdout.split()[1], tmp_path / "obj/lib/base/version.o"
     for each in "earlier", commit:
-        run("/usr/bin/make", "-s", "-C", ROOT, f"BUILD={tmp_path}", f"COMMIT={each}", built,
-            env={"PATH": os.environ["PATH"]})
+        run("/usr/bin/make", "-s", "-C", ROOT, f"BUILD={tmp_path}", f"BUILT_COMMIT={each}",
+            built, env={"PATH": os.environ["PATH"]})
     assert f"{number}{suffix}\0".encode() in built.read_bytes()
