@@ -20,7 +20,7 @@ $(call objects_under,lib/config lib/control mdstd/daemon mdstd/ctl): $(PATHS_STA
 $(PATHS_STAMP):
 	@mkdir -p $(@D) && $(RM) $(BUILD)/paths.* && touch $@
 
-SCRIPT_FILES = $(shell cd scripts && find mdst_* -type f ! -name '*.pyc' ! -name '*.mk')
+SCRIPT_FILES = $(shell cd scripts && find mdst_* mdstctl -type f ! -name '*.pyc' ! -name '*.mk')
 COMPLETION := scripts/install/completion.bash
 EXAMPLES = $(filter-out conf/mdstd.service.in conf/mdstd.sysusers,$(wildcard conf/*))
 

@@ -1,72 +1,37 @@
-"""The client side of a daemon's control socket."""
+"""Asks the daemons of a mesh, and names the one that fails."""
 
 from __future__ import annotations
 
-import json
-import os
 import resource
-import socket
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any
+
+import mdstctl
 
 from .errors import MeshError
 from .state import Mesh
 
-Reply = dict[str, Any]
+Reply = mdstctl.Reply
 PATIENCE_S = 30.0  # among thousands of busy daemons, one may wait long for its turn
 ASKED_AT_ONCE = 128
 OTHER_DESCRIPTORS = 16
-
-
-def request(path: Path, command: str, /, patience_s: float = PATIENCE_S,
-            **more: object) -> socket.socket:
-    """Connects and sends. The caller reads from the socket, and closes it."""
-    connection = socket.socket(socket.AF_UNIX)
-    try:
-        connection.settimeout(patience_s)
-        # A socket's path holds only 107 bytes; a descriptor gives any folder a short name.
-        folder = os.open(path.parent, os.O_PATH)
-        try:
-            connection.connect(f"/proc/self/fd/{folder}/{path.name}")
-        finally:
-            os.close(folder)
-        connection.sendall(json.dumps({"command": command, **more}).encode() + b"\n")
-    except OSError:
-        connection.close()
-        raise
-    return connection
-
-
-def parse_reply(line: bytes, node: str) -> Reply:
-    reply: Reply = json.loads(line)
-    if "error" in reply:
-        raise MeshError(f"{node}: {reply['error']}")
-    return reply
 
 
 @contextmanager
 def _answering(path: Path) -> Iterator[None]:
     try:
         yield
-    except OSError as error:
-        raise MeshError(f"{path.stem} does not answer: {error.strerror or error}") from None
-
-
-def _read_reply(connection: socket.socket, path: Path) -> Reply:
-    with _answering(path), connection, connection.makefile("rb") as lines:
-        line = lines.readline()
-    if not line.endswith(b"\n"):
-        raise MeshError(f"{path.stem} closed the connection")
-    return parse_reply(line, path.stem)
+    except mdstctl.Unreachable as error:
+        raise MeshError(f"{path.stem} does not answer: {error}") from None
+    except mdstctl.Refused as error:
+        raise MeshError(f"{path.stem}: {error}") from None
 
 
 def ask(path: Path, command: str, /, patience_s: float = PATIENCE_S, **more: object) -> Reply:
     with _answering(path):
-        connection = request(path, command, patience_s, **more)
-    return _read_reply(connection, path)
+        return mdstctl.Client(path, patience_s).request(command, **more)
 
 
 def ask_all(mesh: Mesh, nodes: Iterable[str], command: str, patience_s: float = PATIENCE_S,
@@ -82,11 +47,12 @@ def ask_all(mesh: Mesh, nodes: Iterable[str], command: str, patience_s: float = 
     unasked = iter(nodes)
     while paths := {node: mesh.socket_path(node) for node in islice(unasked, at_once)}:
         with ExitStack() as opened:
-            connections: dict[str, socket.socket] = {}
+            connections: dict[str, mdstctl.Connection] = {}
             for node, path in paths.items():
                 with allowing_silence(), _answering(path):
-                    connections[node] = opened.enter_context(request(path, command, patience_s))
+                    connections[node] = opened.enter_context(mdstctl.Connection(path, patience_s))
+                    connections[node].send(command)
             for node, connection in connections.items():
-                with allowing_silence():
-                    replies[node] = _read_reply(connection, paths[node])
+                with allowing_silence(), _answering(paths[node]):
+                    replies[node] = connection.reply()
     return replies

@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 import selectors
-import socket
-from dataclasses import dataclass
+
+import mdstctl
 
 from . import control, processes
 from .control import Reply
+from .errors import MeshError
 from .state import Mesh
-
-
-@dataclass
-class _Stream:
-    node: str
-    connection: socket.socket
-    unfinished: bytes = b""
 
 
 class Watcher:
@@ -30,7 +24,7 @@ class Watcher:
 
     def __exit__(self, *_: object) -> None:
         for key in self._selector.get_map().values():
-            key.data.connection.close()
+            key.data[1].close()
         self._selector.close()
 
     def update(self, longest_wait_s: float) -> None:
@@ -41,25 +35,26 @@ class Watcher:
                 break
             del self._unconnected[node]
         for key, _ in self._selector.select(longest_wait_s):
-            self._read(key.data)
+            self._read(*key.data)
 
     def _connect(self, node: str, pid: int) -> bool:
         try:
-            connection = control.request(self._mesh.socket_path(node), "watch")
-        except (FileNotFoundError, ConnectionError, BlockingIOError):
+            connection = mdstctl.Connection(self._mesh.socket_path(node), control.PATIENCE_S)
+        except mdstctl.Unreachable as error:
+            if not isinstance(error.__cause__, (FileNotFoundError, ConnectionError)):
+                raise MeshError(f"{node}: {error}") from None
             if not processes.is_alive(pid):
                 raise processes.has_ended(self._mesh, node) from None
             return False
-        self._selector.register(connection, selectors.EVENT_READ, _Stream(node, connection))
+        self._selector.register(connection, selectors.EVENT_READ, (node, connection))
+        connection.send("watch")
         return True
 
-    def _read(self, stream: _Stream) -> None:
+    def _read(self, node: str, connection: mdstctl.Connection) -> None:
         try:
-            received = stream.connection.recv(1 << 16)
-        except ConnectionError:
-            received = b""
-        if not received:
-            raise processes.has_ended(self._mesh, stream.node)
-        *lines, stream.unfinished = (stream.unfinished + received).split(b"\n")
-        if lines:
-            self.statuses[stream.node] = control.parse_reply(lines[-1], stream.node)
+            while (status := connection.read(0)) is not None:
+                self.statuses[node] = status
+        except mdstctl.Unreachable:
+            raise processes.has_ended(self._mesh, node) from None
+        except mdstctl.Refused as error:
+            raise MeshError(f"{node}: {error}") from None

@@ -2,13 +2,13 @@
 
 import argparse
 import json
-import socket
 import statistics
 import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import mdstctl
 from mdst_mesh import control, lifecycle
 from mdst_mesh.control import Reply
 from mdst_mesh.graph import graph_json, read_mesh
@@ -54,24 +54,19 @@ def _measure(mesh: Mesh, repeats: int, progress: Progress) -> list[list[float]]:
     pause_s = max(float(link.weight) for link in mesh.links) * mesh.settings.delay_ms / 1000
     delays_ms: dict[str, list[float]] = {node: [] for node in mesh.nodes}
     with ExitStack() as stack:
-        listeners = [stack.enter_context(control.request(mesh.socket_path(node), "listen"))
+        listeners = [stack.enter_context(mdstctl.Client(mesh.socket_path(node)).listen())
                      for node in mesh.nodes]
-        _await_line_at_all(listeners)
         for repeat in range(repeats):
             for node, delays in delays_ms.items():
                 progress.show(f"round {repeat + 1} of {repeats}: from {node}")
                 sent_at = time.monotonic()
                 control.ask(mesh.socket_path(node), "send", text="ping")
-                lines = _await_line_at_all(listeners)
+                heard = [listener.get(control.PATIENCE_S) for listener in listeners]
                 delays.append(1000 * (time.monotonic() - sent_at))
-                if any(json.loads(line).get("text") != "ping" for line in lines):
+                if not all(isinstance(event, mdstctl.Message) for event in heard):
                     raise RuntimeError(f"a listener missed the message from {node}")
                 time.sleep(1.5 * pause_s)
     return list(delays_ms.values())
-
-
-def _await_line_at_all(listeners: list[socket.socket]) -> list[bytes]:
-    return [listener.recv(4096) for listener in listeners]
 
 
 def _report(title: str, trees: Reply, delays_ms: list[list[float]], least_ms: float) -> None:

@@ -44,10 +44,7 @@ class RemoteMesh:
         self._read_tree()
 
     def _ask(self, command: str, **more: object) -> Reply:
-        try:
-            return control.ask(self._path, command, PATIENCE_S, **more)
-        except ValueError:
-            raise MeshError(f"{self._path} is not the socket of an mdstd") from None
+        return control.ask(self._path, command, PATIENCE_S, **more)
 
     def _ask_node(self, node: str, command: str) -> Reply:
         name = self._roster.names.get(node)

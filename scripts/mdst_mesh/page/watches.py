@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import selectors
-import socket
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from .. import control
+import mdstctl
+
 from ..control import Reply
 
 TICK_S = 0.25
@@ -18,38 +17,36 @@ TICK_S = 0.25
 class Watches:
     def __init__(self) -> None:
         self._selector = selectors.DefaultSelector()
-        self._connections: dict[str, socket.socket] = {}
-        self._unfinished: dict[str, bytes] = {}
+        self._connections: dict[str, mdstctl.Connection] = {}
 
     def __contains__(self, node: str) -> bool:
         return node in self._connections
 
     def open(self, node: str, path: Path) -> bool:
         try:
-            connection = control.request(path, "watch", patience_s=0)
-        except OSError:
+            connection = mdstctl.Connection(path, patience=0)
+        except mdstctl.Unreachable:
             return False
         self._selector.register(connection, selectors.EVENT_READ, node)
-        self._connections[node], self._unfinished[node] = connection, b""
+        self._connections[node] = connection
+        self.ask(node, "watch")
         return True
 
     def ask(self, node: str, command: str) -> None:
         """The reply comes among the stream's lines."""
-        with suppress(OSError):  # Reading finds out that it has ended.
-            self._connections[node].sendall(json.dumps({"command": command}).encode() + b"\n")
+        with suppress(mdstctl.Unreachable):  # Reading finds out that it has ended.
+            self._connections[node].send(command)
 
     def read(self) -> Iterator[tuple[str, Reply | None]]:
         """The lines that come within a tick. None is the end of a stream."""
         for key, _ in self._selector.select(TICK_S):
             node = key.data
             try:
-                received = self._connections[node].recv(1 << 18)
-            except OSError:
-                received = b""
-            *lines, self._unfinished[node] = (self._unfinished[node] + received).split(b"\n")
-            for line in lines:
-                yield node, json.loads(line)
-            if not received:
+                while node in self and (line := self._connections[node].read(0)) is not None:
+                    yield node, line
+            except mdstctl.Error as error:
+                if isinstance(error, mdstctl.Refused):
+                    yield node, {"error": str(error)}
                 self.close(node)
                 yield node, None
 

@@ -6,11 +6,12 @@ A node announces every route change, by ceasing to be stable.
 """
 
 import json
+import os
 import selectors
-import socket
 import time
 from pathlib import Path
 
+import mdstctl
 from mdst_mesh import control
 from mdst_mesh.programs import find_program, output_of
 
@@ -24,14 +25,15 @@ QUIET_SECONDS = 0.02  # no read-back sooner than this after a change: it would s
 class Watch:
     """One node's `watch` stream, of which only the latest status is kept."""
 
-    def __init__(self, sock: socket.socket) -> None:
-        self.socket = sock
+    def __init__(self, path: Path) -> None:
+        self.socket = mdstctl.Connection(path, control.PATIENCE_S)
+        self.socket.send("watch")
         self._latest = b"{}"
         self._partial = b""
 
     def read(self) -> bool:
         """False once the daemon has gone."""
-        data = self.socket.recv(1 << 16)
+        data = os.read(self.socket.fileno(), 1 << 16)  # Parsing each line would slow the mesh.
         *lines, self._partial = (self._partial + data).split(b"\n")
         self._latest = lines[-1] if lines else self._latest
         return bool(data)
@@ -107,8 +109,8 @@ class Mdstd(Driver):
     def _watch_started_nodes(self) -> None:
         for node in self.processes.keys() - self._watches.keys():
             try:
-                watch = Watch(control.request(self.path(node, "ctl"), "watch"))
-            except (FileNotFoundError, ConnectionRefusedError):
+                watch = Watch(self.path(node, "ctl"))
+            except mdstctl.Unreachable:
                 continue
             self._watches[node] = watch
             self._selector.register(watch.socket, selectors.EVENT_READ, watch)
