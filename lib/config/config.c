@@ -51,7 +51,9 @@ void config_free(struct config *config)
     free(config->neighbors);
     free(config->key_files);
     free(config->control);
-    free(config->control_group);
+    free(config->control_group.name);
+    free(config->user_control);
+    free(config->user_group.name);
     free(config);
 }
 
@@ -232,6 +234,19 @@ static bool check_keyed(const struct reader *reader, struct failure *failure)
                        reader->path, line > 0 ? line : 1);
 }
 
+static bool check_user_socket(const struct reader *reader, struct failure *failure)
+{
+    const struct config *config = reader->config;
+
+    if (config->user_control == NULL)
+        return config->user_group.name == NULL ||
+               failure_set(failure, "%s:%u: user_group needs user_control, the path of its socket",
+                           reader->path, config->user_group.line);
+    return strcmp(config->user_control, config->control) != 0 ||
+           failure_set(failure, "%s:%u: user_control must be another path than control",
+                       reader->path, config->user_control_line);
+}
+
 /* Absolute where that can be had, so that messages and `mdstd -p` hold from any folder. */
 static char *folder_of(const char *path)
 {
@@ -253,7 +268,7 @@ struct config *config_parse(char *text, const char *path, struct failure *failur
         .config = config_with_defaults(), .path = path, .folder = folder, .section = SECTION_COUNT};
     bool good = ini_read(text, path, visit_item, &reader, failure) &&
                 check_timers(&reader, failure) && check_neighbors(&reader, failure) &&
-                check_keyed(&reader, failure);
+                check_keyed(&reader, failure) && check_user_socket(&reader, failure);
 
     free(folder);
     if (good)
@@ -277,29 +292,34 @@ static bool read_keys(struct config *config, const char *path, struct failure *f
     return true;
 }
 
-bool config_find_group(struct config *config, const char *path, struct failure *failure)
+static bool find_group(struct socket_group *group, const char *path, struct failure *failure)
 {
     struct group entry;
     struct group *found = NULL;
     int error = ERANGE;
 
-    if (config->control_group == NULL)
+    if (group->name == NULL)
         return true;
     for (size_t size = 1024; error == ERANGE; size *= 2) { /* it holds the members' names too */
         char *room = memory_new(size, 1);
 
         memory_begin_careless_call();
-        errno = error = getgrnam_r(config->control_group, &entry, room, size, &found);
+        errno = error = getgrnam_r(group->name, &entry, room, size, &found);
         memory_end_careless_call();
         memory_check_errno();
         free(room);
     }
     if (found == NULL)
-        return failure_set(failure, "%s:%u: there is no group %s%s%s", path,
-                           config->control_group_line, config->control_group,
-                           error != 0 ? ": " : "", error != 0 ? strerror(error) : "");
-    config->control_gid = found->gr_gid;
+        return failure_set(failure, "%s:%u: there is no group %s%s%s", path, group->line,
+                           group->name, error != 0 ? ": " : "", error != 0 ? strerror(error) : "");
+    group->gid = found->gr_gid;
     return true;
+}
+
+bool config_find_groups(struct config *config, const char *path, struct failure *failure)
+{
+    return find_group(&config->control_group, path, failure) &&
+           find_group(&config->user_group, path, failure);
 }
 
 struct config *config_read(const char *path, struct failure *failure)
@@ -327,7 +347,7 @@ struct config *config_load(const char *path, struct failure *failure)
 {
     struct config *config = config_read(path, failure);
 
-    if (config == NULL || config_find_group(config, path, failure))
+    if (config == NULL || config_find_groups(config, path, failure))
         return config;
     config_free(config);
     return NULL;

@@ -16,7 +16,7 @@ struct config *config_load(const char *path, struct failure *failure);
 
 /* Its two steps. The second may wait long for a directory service, and can run in any thread. */
 struct config *config_read(const char *path, struct failure *failure);
-bool config_find_group(struct config *config, const char *path, struct failure *failure);
+bool config_find_groups(struct config *config, const char *path, struct failure *failure);
 
 /* The same for decoded text, which it overwrites. It looks at nothing else, key files included. */
 struct config *config_parse(char *text, const char *path, struct failure *failure);

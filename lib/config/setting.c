@@ -136,11 +136,28 @@ static bool assign_control(const struct assignment *a)
     return a->config->control != NULL;
 }
 
+static bool read_group(const struct assignment *a, struct socket_group *group)
+{
+    group->name = memory_copy_text(a->value, strlen(a->value));
+    group->line = a->line;
+    return true;
+}
+
 static bool assign_control_group(const struct assignment *a)
 {
-    a->config->control_group = memory_copy_text(a->value, strlen(a->value));
-    a->config->control_group_line = a->line;
-    return true;
+    return read_group(a, &a->config->control_group);
+}
+
+static bool assign_user_control(const struct assignment *a)
+{
+    a->config->user_control = read_path(a);
+    a->config->user_control_line = a->line;
+    return a->config->user_control != NULL;
+}
+
+static bool assign_user_group(const struct assignment *a)
+{
+    return read_group(a, &a->config->user_group);
 }
 
 static bool assign_node_key_file(const struct assignment *a)
@@ -303,6 +320,8 @@ static const struct setting settings[] = {
     {"listen", assign_listen, SECTION_NODE, false},
     {"control", assign_control, SECTION_NODE, true},
     {"control_group", assign_control_group, SECTION_NODE, false},
+    {"user_control", assign_user_control, SECTION_NODE, true},
+    {"user_group", assign_user_group, SECTION_NODE, false},
     {"key_file", assign_node_key_file, SECTION_NODE, true},
     {"name_bits", assign_name_bits, SECTION_NODE, false},
     {"routing", assign_routing, SECTION_NODE, false},

@@ -14,7 +14,7 @@ enum section {
 };
 
 enum {
-    SETTING_COUNT = 22
+    SETTING_COUNT = 24
 };
 
 struct reader {

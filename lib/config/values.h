@@ -32,14 +32,22 @@ struct neighbor_config {
 };
 
 /* Every default is filled in, and relative paths have been joined to the file's folder. */
+/* Who may use a control socket, besides the daemon's user. */
+struct socket_group {
+    char *name; /* or NULL */
+    unsigned line;
+    gid_t gid; /* once the group has been found */
+};
+
 struct config {
     struct node_settings node;
     struct endpoint listen;
     char *control;
-    char *control_group; /* or NULL */
-    unsigned control_group_line;
-    gid_t control_gid; /* once the group has been found */
-    size_t key_file;   /* in `key_files`, or NO_KEY_FILE if every neighbour has its own */
+    struct socket_group control_group;
+    char *user_control; /* or NULL */
+    unsigned user_control_line;
+    struct socket_group user_group;
+    size_t key_file; /* in `key_files`, or NO_KEY_FILE if every neighbour has its own */
     bool allow_faults;
     bool remote_reports;
 

@@ -71,7 +71,9 @@ static void write_node(FILE *out, const struct config *config)
     config_write_setting(out, "label", config->node.label);
     config_write_setting(out, "listen", endpoint_format(&config->listen).text);
     config_write_setting(out, "control", config->control);
-    config_write_setting(out, "control_group", config->control_group);
+    config_write_setting(out, "control_group", config->control_group.name);
+    config_write_setting(out, "user_control", config->user_control);
+    config_write_setting(out, "user_group", config->user_group.name);
     if (config->key_file != NO_KEY_FILE)
         config_write_setting(out, "key_file", config->key_files[config->key_file].path);
     (void)fprintf(out, "name_bits = %u\n", config->node.name_bits);

@@ -7,11 +7,13 @@
 
 #include "base/memory.h"
 #include "control/data.h"
+#include "control/gather_note.h"
 
 enum {
     MAX_VALUES = 64,
     DEFAULT_SEND_SECONDS = 30,
     DEFAULT_ASK_SECONDS = 10, /* also for a report */
+    DEFAULT_GATHER_SECONDS = 180,
 };
 
 static const char *const commands[REQUEST_KIND_COUNT] = {
@@ -20,7 +22,7 @@ static const char *const commands[REQUEST_KIND_COUNT] = {
     [REQUEST_RELOAD] = "reload",   [REQUEST_RESET] = "reset",         [REQUEST_CORRUPT] = "corrupt",
     [REQUEST_SEND] = "send",       [REQUEST_LISTEN] = "listen",       [REQUEST_WATCH] = "watch",
     [REQUEST_MEMBERS] = "members", [REQUEST_SERVE] = "serve",         [REQUEST_ANSWER] = "answer",
-    [REQUEST_ASK] = "ask",
+    [REQUEST_ASK] = "ask",         [REQUEST_GATHER] = "gather",
 };
 
 const char *request_command(enum request_kind kind)
@@ -35,6 +37,17 @@ bool request_find_command(const char *command, enum request_kind *kind)
             return true;
     }
     return false;
+}
+
+bool request_is_for_users(enum request_kind kind)
+{
+    static const bool is_allowed[REQUEST_KIND_COUNT] = {
+        [REQUEST_SEND] = true,   [REQUEST_LISTEN] = true, [REQUEST_WATCH] = true,
+        [REQUEST_SERVE] = true,  [REQUEST_ANSWER] = true, [REQUEST_ASK] = true,
+        [REQUEST_GATHER] = true,
+    };
+
+    return request_is_report(kind) || is_allowed[kind];
 }
 
 /* The place of the quote that ends a string, or `size`. */
@@ -119,7 +132,9 @@ static const json_t *optional_field(const json_t *object, const char *key)
 static bool read_timeout(const json_t *object, struct request *request, struct failure *failure)
 {
     const json_t *timeout = json_object_get(object, "timeout");
-    const int usual = request->kind == REQUEST_SEND ? DEFAULT_SEND_SECONDS : DEFAULT_ASK_SECONDS;
+    const int usual = request->kind == REQUEST_SEND     ? DEFAULT_SEND_SECONDS
+                      : request->kind == REQUEST_GATHER ? DEFAULT_GATHER_SECONDS
+                                                        : DEFAULT_ASK_SECONDS;
     const double span = (timeout != NULL ? json_number_value(timeout) : usual) * (double)SECOND;
 
     if ((timeout != NULL && !json_is_number(timeout)) || span < 0 || span > (double)MAX_TIMEOUT)
@@ -199,6 +214,41 @@ static bool read_answer(const json_t *object, struct request *request, struct fa
     return read_body(object, request, failure);
 }
 
+static bool read_pace(const json_t *object, struct request *request, struct failure *failure)
+{
+    const json_t *from = optional_field(object, "from");
+    const json_t *paced = optional_field(object, "paced");
+
+    if (paced != NULL && !json_is_boolean(paced))
+        return failure_set(failure, "\"paced\" is true or false");
+    if (from != NULL &&
+        (!json_is_string(from) || !position_parse(json_string_value(from), &request->from)))
+        return failure_set(failure, "\"from\" is \"now\", or the \"position\" of an earlier line");
+    request->is_resumable = from != NULL;
+    request->is_paced = from != NULL || json_is_true(paced);
+    return true;
+}
+
+static bool read_gather(const json_t *object, struct request *request, struct failure *failure)
+{
+    const json_t *name = json_object_get(object, "name");
+    const json_t *text = optional_field(object, "text");
+    const json_int_t nodes = json_integer_value(json_object_get(object, "nodes"));
+
+    if (json_string_length(name) == 0 || json_string_length(name) > MAX_TOPIC_SIZE)
+        return failure_set(failure, "a gathering's name has 1 to %d bytes", MAX_TOPIC_SIZE);
+    if (nodes < 1 || nodes > MAX_NODES)
+        return failure_set(failure, "gather needs \"nodes\", from 1 to %d", MAX_NODES);
+    if (optional_field(object, "data") != NULL || (text != NULL && !json_is_string(text)) ||
+        json_string_length(text) > MAX_GATHER_VALUE_SIZE)
+        return failure_set(failure, "a gathering's value is text of at most %d bytes",
+                           MAX_GATHER_VALUE_SIZE);
+    memcpy(request->topic, json_string_value(name), json_string_length(name));
+    request->nodes = (size_t)nodes;
+    return (text == NULL || read_body(object, request, failure)) &&
+           read_timeout(object, request, failure);
+}
+
 static bool read_arguments(const json_t *object, struct request *request, struct failure *failure)
 {
     switch (request->kind) {
@@ -210,7 +260,10 @@ static bool read_arguments(const json_t *object, struct request *request, struct
     case REQUEST_ASK:
         return read_body(object, request, failure) && read_topic(object, request, failure) &&
                read_timeout(object, request, failure);
+    case REQUEST_GATHER:
+        return read_gather(object, request, failure);
     case REQUEST_LISTEN:
+        return read_topic(object, request, failure) && read_pace(object, request, failure);
     case REQUEST_SERVE:
         return read_topic(object, request, failure);
     case REQUEST_ANSWER:

@@ -10,6 +10,7 @@
 #include "base/failure.h"
 #include "base/usec.h"
 #include "control/envelope.h"
+#include "control/position.h"
 
 #define MAX_TIMEOUT (SECOND * 24 * 60 * 60)
 
@@ -35,23 +36,28 @@ enum request_kind {
     REQUEST_SERVE,
     REQUEST_ANSWER,
     REQUEST_ASK,
+    REQUEST_GATHER,
     REQUEST_KIND_COUNT,
 };
 
 struct request {
-    char *neighbor; /* link */
-    uint64_t seed;  /* corrupt */
-    uint64_t id;    /* answer */
-    usec_t timeout; /* a report, send, ask */
-    char *body;     /* send, ask, answer: bytes, or UTF-8 without NUL */
-    size_t size;    /* up to MAX_MESSAGE_SIZE */
+    char *neighbor;       /* link */
+    uint64_t seed;        /* corrupt */
+    uint64_t id;          /* answer */
+    usec_t timeout;       /* a report, send, ask */
+    char *body;           /* send, ask, answer: bytes, or UTF-8 without NUL */
+    size_t size;          /* up to MAX_MESSAGE_SIZE */
+    size_t nodes;         /* gather */
+    struct position from; /* listen */
     enum request_kind kind;
     bool is_data;
-    bool up;                        /* link */
-    bool failed;                    /* answer */
-    bool has_topic;                 /* if only an empty one */
-    char topic[MAX_TOPIC_SIZE + 1]; /* send, listen, serve, ask; or empty */
-    char to[MAX_LABEL_SIZE + 1];    /* a report, send, ask; or empty */
+    bool up;                     /* link */
+    bool failed;                 /* answer */
+    bool is_paced, is_resumable; /* listen */
+    bool has_topic;              /* if only an empty one */
+    char topic[MAX_TOPIC_SIZE +
+               1]; /* send, listen, serve, ask, or the name of a gathering; or empty */
+    char to[MAX_LABEL_SIZE + 1]; /* a report, send, ask; or empty */
 };
 
 /* Takes any bytes. After a failure there is nothing to clear. */
@@ -65,6 +71,9 @@ static inline bool request_is_report(enum request_kind kind)
 {
     return kind <= REQUEST_MEMBERS;
 }
+
+/* Whether the socket for users takes it: it changes nothing but by messages. */
+bool request_is_for_users(enum request_kind kind);
 
 /* An envelope with the request's topic and body, which stays the request's. */
 struct envelope request_envelope(const struct request *request, enum envelope_kind kind);

@@ -20,7 +20,7 @@ static void work(struct job *job)
 {
     struct group_search *search = (struct group_search *)job;
 
-    search->found = config_find_group(search->config, search->path, &search->failure);
+    search->found = config_find_groups(search->config, search->path, &search->failure);
 }
 
 static void finish(struct job *job)
@@ -51,18 +51,19 @@ void reread_start(struct rereader *rereader)
         failure_set(&failure, "%s: not a regular file", rereader->path);
     else
         config = config_read(rereader->path, &failure);
-    if (config == NULL || config->control_group == NULL) {
+    if (config == NULL || (config->control_group.name == NULL && config->user_group.name == NULL)) {
         rereader->on_read(rereader->context, config, &failure);
         return;
     }
 
     struct group_search *search = memory_new(1, sizeof *search);
 
-    *search = (struct group_search){.job = {.work = work, .finish = finish},
-                                    .rereader = rereader,
-                                    .path = rereader->path,
-                                    .config = config,
-                                    .failure = {"cannot look up control_group: " JOB_SHORTAGE}};
+    *search = (struct group_search){
+        .job = {.work = work, .finish = finish},
+        .rereader = rereader,
+        .path = rereader->path,
+        .config = config,
+        .failure = {"cannot look up control_group or user_group: " JOB_SHORTAGE}};
     rereader->pending = &search->job;
     workers_add(rereader->workers, &search->job);
 }

@@ -50,7 +50,7 @@ static size_t request_size(const struct client *client)
     return size == 0 && client->at_end ? evbuffer_get_length(client->input) : size;
 }
 
-static bool has_output(const struct client *client)
+bool client_has_output(const struct client *client)
 {
     return evbuffer_get_length(client->output) > 0;
 }
@@ -63,7 +63,7 @@ static bool awaits_stream(const struct client *client)
 
 static bool is_finished(const struct client *client)
 {
-    if (has_output(client))
+    if (client_has_output(client))
         return false;
     return client->is_dropped || (client->at_end && evbuffer_get_length(client->input) == 0 &&
                                   (!client->is_held || client->inquires) && !awaits_stream(client));
@@ -87,7 +87,8 @@ static void schedule(struct client *client)
         timer_start(client->due, 0);
     else if (client->at_end && awaits_stream(client)) /* no event tells of its final close */
         timer_start(client->due, HANG_UP_POLL);
-    if (has_output(client) && !event_pending(client->writable, EV_WRITE, NULL))
+    if ((client_has_output(client) || client->is_behind) &&
+        !event_pending(client->writable, EV_WRITE, NULL))
         timer_start(client->writable, MAX_STALL);
     if (client_buffered(client) > FEW_BYTES)
         client->handlers->on_buffering(client->handlers->context);
@@ -96,7 +97,7 @@ static void schedule(struct client *client)
 /* Requests from a client that has gone are still carried out; only their replies are lost. */
 static bool flush(struct client *client)
 {
-    if (!has_output(client))
+    if (!client_has_output(client))
         return true;
     if (!client->is_gone && evbuffer_write(client->output, client->fd) > 0) {
         client->active = clock_now();
@@ -111,7 +112,7 @@ static bool flush(struct client *client)
 
 static void write_line(struct client *client, const char *line)
 {
-    bool was_empty = !has_output(client);
+    bool was_empty = !client_has_output(client);
 
     evbuffer_add(client->output, line, strlen(line));
     evbuffer_add(client->output, "\n", 1);
@@ -173,6 +174,13 @@ void client_push(struct client *client, const char *line)
     schedule(client);
 }
 
+void client_set_behind(struct client *client, bool is_behind)
+{
+    client->is_behind = is_behind;
+    if (is_behind)
+        schedule(client);
+}
+
 static void serve_request(struct client *client)
 {
     size_t size = request_size(client);
@@ -193,6 +201,8 @@ static void proceed(struct client *client)
     if (client->at_end && awaits_stream(client))
         client->is_gone = client_has_hung_up(client);
     serve_request(client);
+    if (client->is_behind && !client_has_output(client))
+        client->handlers->on_drained(client->handlers->context, client);
     if (is_finished(client))
         client_free(client);
     else
@@ -243,7 +253,7 @@ static void on_writable(evutil_socket_t fd, short what, void *context)
     struct client *client = context;
 
     (void)fd;
-    if (!flush(client) && what == EV_TIMEOUT && !client->is_dropped)
+    if (!flush(client) && what == EV_TIMEOUT && !client->is_dropped && !client->is_paced)
         client_drop(client, STALLED);
     proceed(client);
 }

@@ -19,12 +19,17 @@ struct client;
 struct client_handlers {
     void (*on_line)(void *context, struct client *client, const char *line, size_t size);
     void (*on_buffering)(void *context); /* a client holds more than a little */
+    void (*on_drained)(void *context, struct client *client); /* one that is behind has room */
     void (*on_free)(void *context, struct client *client);
     void *context;
 };
 
 struct client {
     struct client *prev, *next; /* for its owner's list */
+    unsigned topics;            /* that it listens to or serves */
+    bool is_user;               /* it came through the socket for users */
+    bool is_paced;              /* it is never dropped for reading slowly */
+    bool is_behind;             /* more lines wait for it elsewhere */
     bool listens;
     bool watches;
     bool serves;
@@ -56,6 +61,9 @@ void client_push(struct client *client, const char *line);
 /* Discards all but the line under way, says why, and closes once that has been read. */
 void client_drop(struct client *client, const char *message);
 
+void client_set_behind(struct client *client, bool is_behind);
+
+bool client_has_output(const struct client *client);
 size_t client_buffered(const struct client *client);
 
 /* Whether the other end has closed both directions. */

@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "daemon/control/feeds.h"
+#include "daemon/control/gatherings.h"
 #include "daemon/control/inquiries.h"
 #include "daemon/control/questions.h"
 #include "daemon/system/clock.h"
@@ -14,6 +16,8 @@ struct control {
     struct server server;
     struct send_queue queue;
     struct subscribers subscribers;
+    struct feeds feeds;
+    struct gatherings gatherings;
     struct members members;
     struct inquiries inquiries;
     struct questions questions;
@@ -32,6 +36,7 @@ void control_deliver(struct control *control, const struct node_event *event)
 
     if (event->kind == NODE_EVENT_GAP) {
         subscribers_tell_of_gap(&control->subscribers, event);
+        feeds_take(&control->feeds, event, NULL);
         return;
     }
     if (!envelope_read(event->payload, event->size, &envelope))
@@ -40,6 +45,10 @@ void control_deliver(struct control *control, const struct node_event *event)
     case ENVELOPE_PLAIN:
     case ENVELOPE_TOPICAL:
         subscribers_deliver(&control->subscribers, event, &envelope);
+        feeds_take(&control->feeds, event, &envelope);
+        break;
+    case ENVELOPE_GATHER:
+        gatherings_take(&control->gatherings, event, &envelope);
         break;
     case ENVELOPE_QUESTION:
     case ENVELOPE_GET_REPORT:
@@ -57,13 +66,15 @@ bool control_offer_messages(struct control *control, usec_t now)
                             control->subscribers.went)) {
         neighbors_note_labels(control->target.neighbors);
         inquiries_follow_tree(&control->inquiries);
+        gatherings_follow_tree(&control->gatherings);
     }
     questions_make_reports(&control->questions);
 
-    /* Inquiries go first, or senders that keep the node busy would starve them. */
+    /* These go first, or senders that keep the node busy would starve them. */
+    const bool has_called = gatherings_offer(&control->gatherings, now);
     const bool has_asked = inquiries_offer(&control->inquiries, now);
 
-    return send_queue_offer(&control->queue, now) || has_asked;
+    return send_queue_offer(&control->queue, now) || has_asked || has_called;
 }
 
 void control_end_reload(struct control *control, const struct failure *failure)
@@ -127,6 +138,11 @@ static void open_stream(struct control *control, struct client *client, struct r
         return;
     if (request->kind == REQUEST_WATCH) {
         subscribers_watch(&control->subscribers, client);
+    } else if (request->is_paced) {
+        feeds_follow(&control->feeds, client, request);
+    } else if (request->kind == REQUEST_GATHER) {
+        gatherings_add(&control->gatherings, client, request);
+        scheduler_run_now(control->target.scheduler);
     } else if (request->kind == REQUEST_LISTEN || request->kind == REQUEST_SERVE) {
         subscribers_subscribe(&control->subscribers, client, request);
     } else {
@@ -173,7 +189,14 @@ static void serve_line(struct control *control, struct client *client, const cha
         client_reply_error(client, failure.text);
         return;
     }
-    serve(control, client, &request);
+    if (client->is_user && !request_is_for_users(request.kind)) {
+        failure_set(&failure,
+                    "`%s` is not allowed on the socket for users; it needs the control socket",
+                    request_command(request.kind));
+        client_reply_error(client, failure.text);
+    } else {
+        serve(control, client, &request);
+    }
     request_clear(&request);
 }
 
@@ -188,11 +211,20 @@ static void on_line(void *context, struct client *client, const char *line, size
     scheduler_run_if_due(control->target.scheduler);
 }
 
+static void on_drained(void *context, struct client *client)
+{
+    struct control *control = context;
+
+    feeds_resume(&control->feeds, client);
+}
+
 static void on_free(void *context, struct client *client)
 {
     struct control *control = context;
 
     subscribers_forget(&control->subscribers, client);
+    feeds_forget(&control->feeds, client);
+    gatherings_forget(&control->gatherings, client);
     send_queue_forget(&control->queue, client);
     inquiries_forget(&control->inquiries, client);
     if (questions_forget(&control->questions, client))
@@ -220,15 +252,20 @@ struct control *control_create(struct event_base *base, const struct controlled 
     control->has_mail = evtimer_new(base, on_mail, target->scheduler);
     control->subscribers =
         (struct subscribers){.server = &control->server, .observed = target->observed};
+    feeds_start(&control->feeds, base, target->observed);
+    gatherings_start(&control->gatherings, &control->queue, control->has_mail);
     server_start(
         &control->server, base,
-        &(struct client_handlers){.on_line = on_line, .on_free = on_free, .context = control});
+        &(struct client_handlers){
+            .on_line = on_line, .on_drained = on_drained, .on_free = on_free, .context = control});
     return control;
 }
 
 void control_destroy(struct control *control)
 {
     server_stop(&control->server);
+    feeds_stop(&control->feeds);
+    gatherings_stop(&control->gatherings);
     questions_free(&control->questions);
     send_queue_free(&control->queue);
     members_free(&control->members);
@@ -238,6 +275,5 @@ void control_destroy(struct control *control)
 
 bool control_listen(struct control *control, const struct config *config, struct failure *failure)
 {
-    return server_listen(&control->server, config->control, config->control_group,
-                         config->control_gid, failure);
+    return server_listen(&control->server, config, failure);
 }

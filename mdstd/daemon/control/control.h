@@ -6,6 +6,8 @@
  *   control.c            which request goes where; reports and orders
  *   send_queue.c         messages that wait for the node
  *   subscribers.c        requests that the node goes on answering: `listen`, `serve` and `watch`
+ *   feeds.c              listeners that may fall behind, or leave and come back
+ *   gatherings.c, roll.c `gather`
  *   inquiries.c, tally.c requests that wait for other nodes: `ask`, and a report with `to`
  *   questions.c          the other end of those
  */

@@ -32,13 +32,19 @@ static bool is_stream(const struct client *client)
            !client->is_dropped && !(client->at_end && client_has_hung_up(client));
 }
 
-bool server_has_room_for_stream(struct server *server)
+bool server_has_room_for_stream(struct server *server, const struct client *newcomer)
 {
-    size_t subscribers = 0;
+    size_t streams = 0;
+    size_t of_users = 0;
 
-    for (const struct client *client = server->clients; client != NULL; client = client->next)
-        subscribers += is_stream(client);
-    return subscribers < client_limit() * 3 / 4;
+    for (const struct client *client = server->clients; client != NULL; client = client->next) {
+        if (is_stream(client)) {
+            streams++;
+            of_users += client->is_user;
+        }
+    }
+    return streams < client_limit() * 3 / 4 &&
+           (!newcomer->is_user || of_users < client_limit() / 2);
 }
 
 /* One that waits for its reply goes only if no other can. */
@@ -73,27 +79,30 @@ static void on_resume(evutil_socket_t fd, short what, void *context)
     struct server *server = context;
 
     (void)fd, (void)what;
-    if (server->acceptable != NULL)
-        event_add(server->acceptable, NULL);
+    for (size_t i = 0; i < DOOR_COUNT; i++) {
+        if (server->doors[i].acceptable != NULL)
+            event_add(server->doors[i].acceptable, NULL);
+    }
 }
 
 /* Newcomers wait in the kernel's queue meanwhile. */
-static bool make_room_or_pause(struct server *server)
+static bool make_room_or_pause(const struct door *door)
 {
-    if (evict_idlest(server))
+    if (evict_idlest(door->server))
         return true;
-    event_del(server->acceptable);
-    timer_start(server->resume, PAUSE);
+    event_del(door->acceptable);
+    timer_start(door->server->resume, PAUSE);
     return false;
 }
 
 static void on_acceptable(evutil_socket_t listener, short what, void *context)
 {
-    struct server *server = context;
+    const struct door *door = context;
+    struct server *server = door->server;
 
     (void)what;
     if (server->client_count > 0 && server->client_count >= client_limit() &&
-        !make_room_or_pause(server))
+        !make_room_or_pause(door))
         return;
 
     int fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
@@ -101,6 +110,7 @@ static void on_acceptable(evutil_socket_t listener, short what, void *context)
     if (fd >= 0) {
         struct client *client = client_create(server->base, fd, &server->own);
 
+        client->is_user = door == &server->doors[DOOR_USERS];
         DL_APPEND(server->clients, client);
         server->client_count++;
         server->is_failing = false;
@@ -109,7 +119,7 @@ static void on_acceptable(evutil_socket_t listener, short what, void *context)
             log_limited(&server->log_limit, LEVEL_WARNING, "cannot accept a control client: %s",
                         strerror(errno));
         server->is_failing = true;
-        make_room_or_pause(server);
+        make_room_or_pause(door);
     }
 }
 
@@ -157,6 +167,13 @@ static void on_buffering(void *context)
     event_active(server->audit, EV_TIMEOUT, 0);
 }
 
+static void on_drained(void *context, struct client *client)
+{
+    const struct server *server = context;
+
+    server->owner.on_drained(server->owner.context, client);
+}
+
 static void on_free(void *context, struct client *client)
 {
     struct server *server = context;
@@ -171,50 +188,64 @@ void server_start(struct server *server, struct event_base *base,
 {
     *server = (struct server){.base = base,
                               .owner = *handlers,
-                              .own = {on_line, on_buffering, on_free, server},
+                              .own = {on_line, on_buffering, on_drained, on_free, server},
+                              .doors = {{.server = server}, {.server = server}},
                               .resume = evtimer_new(base, on_resume, server),
                               .audit = evtimer_new(base, on_audit, server)};
 }
 
-static void close_socket(struct server *server)
+static void close_door(struct door *door)
 {
-    if (server->acceptable != NULL)
-        event_free(server->acceptable);
-    server->acceptable = NULL;
-    server->is_shared = false;
-    socket_file_close(&server->socket);
+    if (door->acceptable != NULL)
+        event_free(door->acceptable);
+    door->acceptable = NULL;
+    door->is_shared = false;
+    socket_file_close(&door->socket);
 }
 
 void server_stop(struct server *server)
 {
-    close_socket(server);
+    for (size_t i = 0; i < DOOR_COUNT; i++)
+        close_door(&server->doors[i]);
     while (server->clients != NULL)
         client_free(server->clients);
     event_free(server->resume);
     event_free(server->audit);
 }
 
-static bool move_socket(struct server *server, const char *path, struct failure *failure)
+static bool move_door(struct door *door, const char *path, struct failure *failure)
 {
     struct socket_file moved;
 
     if (!socket_file_open(&moved, path, failure))
         return false;
-    close_socket(server);
-    server->socket = moved;
-    server->acceptable =
-        event_new(server->base, moved.fd, EV_READ | EV_PERSIST, on_acceptable, server);
-    event_add(server->acceptable, NULL);
+    close_door(door);
+    door->socket = moved;
+    door->acceptable =
+        event_new(door->server->base, moved.fd, EV_READ | EV_PERSIST, on_acceptable, door);
+    event_add(door->acceptable, NULL);
     return true;
 }
 
-bool server_listen(struct server *server, const char *path, const char *group, gid_t gid,
-                   struct failure *failure)
+static bool open_door(struct door *door, const char *path, const struct socket_group *group,
+                      struct failure *failure)
 {
-    if ((!socket_file_is_at(&server->socket, path) && !move_socket(server, path, failure)) ||
-        ((group != NULL || server->is_shared) &&
-         !socket_file_share(&server->socket, group, gid, failure)))
+    if (path == NULL) {
+        close_door(door);
+        return true;
+    }
+    if ((!socket_file_is_at(&door->socket, path) && !move_door(door, path, failure)) ||
+        ((group->name != NULL || door->is_shared) &&
+         !socket_file_share(&door->socket, group->name, group->gid, failure)))
         return failure_prefix(failure, "control socket %s: ", path);
-    server->is_shared = group != NULL;
+    door->is_shared = group->name != NULL;
     return true;
+}
+
+bool server_listen(struct server *server, const struct config *config, struct failure *failure)
+{
+    return open_door(&server->doors[DOOR_CONTROL], config->control, &config->control_group,
+                     failure) &&
+           open_door(&server->doors[DOOR_USERS], config->user_control, &config->user_group,
+                     failure);
 }

@@ -88,7 +88,7 @@ void subscribers_report_change(struct subscribers *subscribers)
 bool subscribers_admit(const struct subscribers *subscribers, struct client *client)
 {
     if (client->listens || client->watches || client->serves ||
-        server_has_room_for_stream(subscribers->server))
+        server_has_room_for_stream(subscribers->server, client))
         return true;
     client_reply_error(client, "too many clients are listening or watching, serving or asking");
     return false;
@@ -117,25 +117,35 @@ struct client *subscribers_server_of(const struct subscribers *subscribers, cons
     return NULL;
 }
 
-static bool subscribe(struct subscribers *subscribers, const struct subscription *wanted,
-                      struct failure *failure)
+bool subscribers_count_topic(struct client *client)
 {
-    size_t count = 0;
+    _Static_assert(MAX_SUBSCRIPTIONS == 64, "the message states the limit");
+    if (client->topics >= MAX_SUBSCRIPTIONS) {
+        client_reply_error(client, "a connection listens to or serves at most 64 topics");
+        return false;
+    }
+    client->topics++;
+    return true;
+}
+
+/* False if the client has been told why not. */
+static bool subscribe(struct subscribers *subscribers, const struct subscription *wanted)
+{
+    struct failure failure;
 
     for (const struct subscription *it = subscribers->subscriptions; it != NULL; it = it->next) {
-        if (it->client != wanted->client)
-            continue;
-        if (it->interest == wanted->interest && strcmp(it->topic, wanted->topic) == 0)
+        if (it->client == wanted->client && it->interest == wanted->interest &&
+            strcmp(it->topic, wanted->topic) == 0)
             return true;
-        count++;
     }
-    if (count >= MAX_SUBSCRIPTIONS)
-        return failure_set(failure, "a connection listens to or serves at most %d topics",
-                           MAX_SUBSCRIPTIONS);
     if (wanted->interest == SERVES_TOPIC &&
-        subscribers_server_of(subscribers, wanted->topic) != NULL)
-        return failure_set(failure, "another client of this node serves the topic \"%s\"",
-                           wanted->topic);
+        subscribers_server_of(subscribers, wanted->topic) != NULL) {
+        failure_set(&failure, "another client of this node serves the topic \"%s\"", wanted->topic);
+        client_reply_error(wanted->client, failure.text);
+        return false;
+    }
+    if (!subscribers_count_topic(wanted->client))
+        return false;
 
     struct subscription *copy = memory_copy(wanted, sizeof *wanted);
 
@@ -148,15 +158,12 @@ void subscribers_subscribe(struct subscribers *subscribers, struct client *clien
 {
     struct subscription wanted = {.client = client,
                                   .interest = request->has_topic ? HEARS_TOPIC : HEARS_TEXT};
-    struct failure failure;
 
     if (request->kind == REQUEST_SERVE)
         wanted.interest = SERVES_TOPIC;
     memcpy(wanted.topic, request->topic, sizeof wanted.topic);
-    if (!subscribe(subscribers, &wanted, &failure)) {
-        client_reply_error(client, failure.text);
+    if (!subscribe(subscribers, &wanted))
         return;
-    }
     client->serves |= request->kind == REQUEST_SERVE;
     client->listens |= request->kind == REQUEST_LISTEN;
     client_reply(client, json_object());
@@ -207,14 +214,48 @@ char *subscribers_line(json_t *fields, const struct node_event *event,
     return line;
 }
 
+char *subscribers_gap_line(const struct node_event *event, const char *topic, bool is_counted)
+{
+    json_t *value = line_from(event, topic);
+
+    if (event->name == NO_NAME && event->label == NULL)
+        json_object_set_new(value, "label", json_null());
+    json_object_set_new(value, "gap", json_true());
+    json_object_set_new(value, "missed",
+                        is_counted && event->missed != MISSED_UNKNOWN
+                            ? value_of_count(event->missed)
+                            : json_null());
+
+    char *line = value_dump(value, REPLY_DUMP_FLAGS);
+
+    json_decref(value);
+    return line;
+}
+
+/* The node counts only the lost broadcasts that are text without a topic. */
+bool subscribers_would_hear(const char *topic, const struct node_event *event,
+                            const struct envelope *envelope)
+{
+    if (envelope == NULL)
+        return topic != NULL || event->missed != 0;
+    return topic != NULL ? strcmp(topic, envelope->topic) == 0
+                         : *envelope->topic == '\0' && !envelope->is_data;
+}
+
+static bool hears(const struct subscription *it, const struct node_event *event,
+                  const struct envelope *envelope)
+{
+    return it->interest != SERVES_TOPIC &&
+           subscribers_would_hear(it->interest == HEARS_TOPIC ? it->topic : NULL, event, envelope);
+}
+
 void subscribers_deliver(const struct subscribers *subscribers, const struct node_event *event,
                          const struct envelope *envelope)
 {
     char *line = NULL;
 
     for (const struct subscription *it = subscribers->subscriptions; it != NULL; it = it->next) {
-        if (it->interest == SERVES_TOPIC || strcmp(it->topic, envelope->topic) != 0 ||
-            (it->interest == HEARS_TEXT && envelope->is_data))
+        if (!hears(it, event, envelope))
             continue;
         if (line == NULL)
             line = subscribers_line(NULL, event, envelope);
@@ -223,24 +264,15 @@ void subscribers_deliver(const struct subscribers *subscribers, const struct nod
     free(line);
 }
 
-/* The node counts only the lost broadcasts that are text without a topic. */
 void subscribers_tell_of_gap(const struct subscribers *subscribers, const struct node_event *event)
 {
     for (const struct subscription *it = subscribers->subscriptions; it != NULL; it = it->next) {
-        if (it->interest == SERVES_TOPIC || (it->interest == HEARS_TEXT && event->missed == 0))
+        if (!hears(it, event, NULL))
             continue;
 
-        const bool is_counted = it->interest == HEARS_TEXT && event->missed != MISSED_UNKNOWN;
-        json_t *value = line_from(event, it->topic);
-
-        json_object_set_new(value, "gap", json_true());
-        json_object_set_new(value, "missed",
-                            is_counted ? value_of_count(event->missed) : json_null());
-
-        char *line = value_dump(value, REPLY_DUMP_FLAGS);
+        char *line = subscribers_gap_line(event, it->topic, it->interest == HEARS_TEXT);
 
         client_push(it->client, line);
         free(line);
-        json_decref(value);
     }
 }

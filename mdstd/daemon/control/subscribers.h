@@ -28,6 +28,9 @@ struct subscribers {
 /* False if the client has been told that it cannot have a stream. */
 bool subscribers_admit(const struct subscribers *subscribers, struct client *client);
 
+/* Counts one more topic of the client. False if it has been told that it has too many. */
+bool subscribers_count_topic(struct client *client);
+
 void subscribers_watch(struct subscribers *subscribers, struct client *client);
 /* Takes a `listen` or a `serve`. */
 void subscribers_subscribe(struct subscribers *subscribers, struct client *client,
@@ -40,6 +43,13 @@ struct client *subscribers_server_of(const struct subscribers *subscribers, cons
 /* The line for a message, question or answer, to be freed. It takes over the further `fields`. */
 char *subscribers_line(json_t *fields, const struct node_event *event,
                        const struct envelope *envelope);
+
+/* The line for a gap, to be freed. Without a sender, it is the listener's own. */
+char *subscribers_gap_line(const struct node_event *event, const char *topic, bool is_counted);
+
+/* With no envelope, the event is a gap. The topic is NULL for a `listen` without one. */
+bool subscribers_would_hear(const char *topic, const struct node_event *event,
+                            const struct envelope *envelope);
 
 void subscribers_deliver(const struct subscribers *subscribers, const struct node_event *event,
                          const struct envelope *envelope);
