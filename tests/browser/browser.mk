@@ -5,7 +5,7 @@ browser-programs:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) all
 
 check-browser: browser-programs ## try the live page in headless Chromium
-	@$(PYTEST) tests/browser
+	@$(PYTEST) -n $(TEST_JOBS) tests/browser
 
 page-picture: browser-programs ## take the README's picture of the live page again
 	@MDST_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests:scripts \

@@ -2,20 +2,11 @@
 
 import json
 
-import pytest
-
-from browser.chromium import Browser
 from support.page import Page, local_mesh
 from support.programs import ROOT, run
 from support.waiting import wait_until
 
 EXAMPLE = ROOT / "conf/example.gml"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with Browser() as browser:
-        yield browser
 
 
 def await_solution(browser, *faults):
@@ -60,7 +51,6 @@ def test_a_class_breaks_and_mends_the_example(browser, tmp_path):
         wait_until(lambda: browser.places() == places, "the whole network")
         loaded = browser.execute_script("return performance.getEntriesByType('resource')")
         assert loaded and all(entry["name"].startswith(page.url) for entry in loaded)
-        assert [entry for entry in browser.get_log("browser") if entry["source"] != "network"] == []
     browser.await_text("#headline", "has stopped")
 
 

@@ -124,3 +124,21 @@ def test_a_new_node_gets_room_and_moves_no_other():
     places, step = layout.places, abs(before["a"] - before["b"])
     assert before.items() < places.items() and abs(places["d"] - places["c"]) < step
     assert all(abs(places[x] - places[y]) > step / 3 for x in "de" for y in places if x != y)
+
+
+def test_a_down_link_finds_its_far_end_by_any_sign():
+    def down(neighbor, address):
+        return {"neighbor": neighbor, "address": address, "resolved": address, "name": None,
+                "label": None, "state": "down", "weight": 1}
+
+    roster = Roster()
+    roster.take_tree({"tree": [{"name": label, "label": label, "parent": None}
+                               for label in ("a", "b", "c", "d")], "center": None}, [])
+    ids = {name: key for key, name in roster.names.items()}
+    roster.take_rows(ids["a"], [down("uplink", "x:1")])  # only b can tell that this is b
+    roster.take_rows(ids["b"], [down("A", "y:1")])
+    roster.take_rows(ids["c"], [down("new", "z:1")])
+    roster.take_rows(ids["d"], [down("spare", "z:1")])
+    nodes, links, _ = roster.graph(True)
+    assert sorted(sorted((nodes[link.a].label, nodes[link.b].label)) for link in links) == [
+        ["a", "b"], ["c", "new"], ["d", "new"]]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -33,6 +34,17 @@ def local_mesh(directory: Path, graph: Path, *options: str) -> Iterator[None]:
         mesh_command(directory, "down")
 
 
+@contextmanager
+def suspended(*pids: int) -> Iterator[None]:
+    for pid in pids:
+        os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        for pid in pids:
+            os.kill(pid, signal.SIGCONT)
+
+
 class Page:
     """Use it in a `with`. It must end on SIGTERM, having complained of nothing."""
 
@@ -41,6 +53,7 @@ class Page:
         self._process = subprocess.Popen(list(map(str, command)), stdin=subprocess.DEVNULL,
                                          stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         assert self._process.stdout
+        self.pid = self._process.pid
         self.url = self._process.stdout.readline().strip()
         assert self.url, self._process.communicate()[1]
         self.address = urlsplit(self.url)
@@ -64,6 +77,6 @@ class Page:
         scene: Reply = {}
         with self.request("scenes") as events:
             while time.monotonic() < deadline and (line := events.readline()):
-                if line.startswith(b"data: ") and is_wanted(scene := json.loads(line[6:])):
+                if line.startswith(b"data: {") and is_wanted(scene := json.loads(line[6:])):
                     return scene
         raise AssertionError(f"the wanted scene did not come; the last was {scene}")

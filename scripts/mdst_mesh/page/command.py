@@ -33,3 +33,5 @@ def run(args: Namespace) -> None:
                 server.publish(scene_of(source.view(), layout))
                 # A large mesh's repair needs the processor more than its picture does.
                 time.sleep(min(1, LEAST_PAUSE_S + 3 * (time.monotonic() - began)))
+            else:
+                server.vouch()

@@ -18,6 +18,8 @@ from .watches import Watches
 
 SILENT_AFTER_S = 3.0
 RECHECK_S = 1.0  # for a link whose ends disagree
+PROBE_S = 2.0  # `watch` is as quiet for a frozen daemon as for a stable one, so each is asked too
+PROBES_PER_SECOND = 200  # at most
 REPORT_PATIENCE_S = 5.0
 ACTIONS = {"cut": 2, "heal": 2, "kill": 1, "revive": 1, "corrupt": 1}  # with so many nodes
 
@@ -28,6 +30,7 @@ class _Daemon:
     rows: dict[str, Reply] = field(default_factory=dict)  # of `neighbors`, by neighbour
     is_stale: bool = True  # the rows may have changed since they were asked for
     asked_at: float | None = None  # while they are awaited
+    answered_at: float = 0
     is_silent: bool = False
 
     @property
@@ -79,8 +82,7 @@ class LocalMesh:
         if is_viewed:
             self._ask_for_rows()
         for node, line in self._watches.read():
-            self._take(node, line)
-            has_news = True
+            has_news |= self._take(node, line)
         for daemon in self._daemons.values():
             if daemon.asked_at and time.monotonic() > daemon.asked_at + SILENT_AFTER_S:
                 has_news |= not daemon.is_silent
@@ -94,20 +96,26 @@ class LocalMesh:
             for link in self._mesh.links:
                 if len({row["state"] for row in self._rows_of(link)}) > 1:
                     self._daemons[link.a].is_stale = self._daemons[link.b].is_stale = True
+        probe_s = max(PROBE_S, len(self._daemons) / PROBES_PER_SECOND)
         for node, daemon in self._daemons.items():
-            if daemon.is_stale and daemon.asked_at is None:
+            if daemon.asked_at is None and (daemon.is_stale or now > daemon.answered_at + probe_s):
                 daemon.is_stale, daemon.asked_at = False, now
                 self._watches.ask(node, "neighbors")
 
-    def _take(self, node: str, line: Reply | None) -> None:
+    def _take(self, node: str, line: Reply | None) -> bool:
+        """Returns whether the line may change the picture."""
         daemon = self._daemons[node]
         if line is None:
             del self._daemons[node]
         elif "counters" in line:
             daemon.status, daemon.is_stale = line, True
         elif "neighbors" in line:
-            daemon.rows = {row["neighbor"]: row for row in line["neighbors"]}
-            daemon.asked_at, daemon.is_silent = None, False
+            before = daemon.is_silent, daemon.rows
+            daemon.rows = {row["neighbor"]: {"state": row["state"], "weight": row["weight"]}
+                           for row in line["neighbors"]}
+            daemon.asked_at, daemon.answered_at, daemon.is_silent = None, time.monotonic(), False
+            return before != (False, daemon.rows)
+        return True
 
     def _rows_of(self, link: state.Link) -> list[Reply]:
         return [self._daemons[end].rows[other]
@@ -124,7 +132,9 @@ class LocalMesh:
         is_up = (link.a in self._daemons and link.b in self._daemons and not link.cut
                  and all(row["state"] == "up" for row in rows))
         weight = max((row["weight"] or 0 for row in rows), default=0) or float(link.weight)
-        return Link(link.a, link.b, weight, is_up, link.cut)
+        is_known = link.cut or not all(end in self._daemons and self._daemons[end].is_silent
+                                       for end in (link.a, link.b))
+        return Link(link.a, link.b, weight, is_up, link.cut, is_known)
 
     def view(self) -> View:
         mesh = self._mesh
@@ -142,7 +152,7 @@ class LocalMesh:
                     [self._link(link) for link in mesh.links], trees,
                     self._trouble or next(troubles, None),
                     can_change=True, is_geographic=mesh.geographic,
-                    identity=(mesh.network, mesh.port))
+                    identity=(mesh.network, mesh.port), is_live=not self._trouble)
 
     def report(self, node: str) -> Reply:
         mesh = self._mesh

@@ -24,6 +24,9 @@ ASKED_AT_ONCE = 4
 NODES_PER_SECOND = 100  # a round is followed by a rest that keeps the mean below this
 LEAST_REST_S = 0.5
 LONGEST_REST_S = 60.0  # `watch` is silent about a link that changes while it is down
+RETRY_S = 3.0  # for nodes that gave no report
+PROBE_S = 1.0  # `watch` is as quiet for a frozen daemon as for a stable one, so it is asked too
+SILENT_AFTER_S = 5.0
 TOO_OLD = "this daemon cannot ask other nodes; upgrade it to see their links and reports"
 
 
@@ -39,6 +42,9 @@ class RemoteMesh:
         self._round: dict[str, Future[Reply]] = {}
         self._refusals: dict[str, str] = {}
         self._rest_began = 0.0
+        self._retried_at = 0.0
+        self._heard_at = 0.0
+        self._probed_at: float | None = None  # while the reply is awaited
         self._has_changed = True  # since the last round began
         self._most_nodes = 0
         self._read_tree()
@@ -85,11 +91,19 @@ class RemoteMesh:
             rest_s = max(rest_s, LONGEST_REST_S)
         return not self._round and time.monotonic() > self._rest_began + rest_s
 
+    def _retry_refusals(self) -> None:
+        rest_s = max(RETRY_S, len(self._refusals) / NODES_PER_SECOND)
+        if not self._round and time.monotonic() > self._retried_at + rest_s:
+            self._round = {node: self._askers.submit(self._ask_node, node, "neighbors")
+                           for node in self._refusals}
+
     def _collect(self) -> bool:
         done = {node: answer for node, answer in self._round.items() if answer.done()}
         for node, answer in done.items():
             del self._round[node]
-            self._rest_began = time.monotonic()
+            self._retried_at = time.monotonic()
+            if node not in self._refusals:
+                self._rest_began = time.monotonic()
             if not answer.cancelled():
                 try:
                     self._roster.take_rows(node, answer.result()["neighbors"])
@@ -97,6 +111,16 @@ class RemoteMesh:
                 except MeshError as error:
                     self._refusals[node] = str(error)
         return bool(done)
+
+    def _probe(self, was_heard: bool) -> None:
+        now = time.monotonic()
+        if was_heard:
+            self._heard_at, self._probed_at = now, None
+        elif self._probed_at is None and now > self._heard_at + PROBE_S:
+            self._probed_at = now
+            self._watches.ask("", "center")
+        elif self._probed_at is not None and now > self._probed_at + SILENT_AFTER_S:
+            raise MeshError(f"{self._path} does not answer")
 
     def _take(self, line: Reply | None) -> None:
         self._has_changed = True
@@ -113,16 +137,22 @@ class RemoteMesh:
         if "" not in self._watches:
             self._watches.open("", self._path)
         lines = [line for _, line in self._watches.read()]
+        news = [line for line in lines if line is None or "counters" in line or "error" in line]
+        trouble_before = self._trouble
         try:
-            if lines:
-                self._take(lines[-1])
+            if lines or not self._trouble:
+                self._probe(bool(lines))
+            if news:
+                self._take(next((line for line in news if line and "error" in line), news[-1]))
         except MeshError as error:
             self._watches.close("")  # A new stream begins with the status, and so tries again.
             self._trouble = str(error)
             time.sleep(LEAST_REST_S)
-        if is_viewed and not self._trouble and self._is_round_due():
-            self._begin_round()
-        return self._collect() or bool(lines)
+        if is_viewed and not self._trouble:
+            if self._is_round_due():
+                self._begin_round()
+            self._retry_refusals()
+        return self._collect() or bool(news) or self._trouble != trouble_before
 
     def view(self) -> View:
         remark = next(iter(self._refusals.values()), None)
@@ -130,7 +160,8 @@ class RemoteMesh:
             remark = f"{counted(len(self._refusals), 'node')} gave no report: {remark}"
         return View(f"Mesh of {self._status['label']}",
                     *self._roster.graph(self._status["stable"] and not self._trouble),
-                    self._trouble or self._status["trouble"], remark)
+                    self._trouble or self._status["trouble"], remark,
+                    is_live=not self._trouble)
 
     def report(self, node: str) -> Reply:
         rows = self._ask_node(node, "neighbors")["neighbors"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from itertools import count
 
 from ..control import Reply
@@ -12,6 +13,11 @@ def _id_of(label: str, twin: int = 0) -> str:
     return f"{twin} {label}"
 
 
+def _plain(label: str) -> str:
+    """What a label and a section that was named after it have in common."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", label.casefold()))) or label
+
+
 class Roster:
     """A node's id is its label and its place among those that share it."""
 
@@ -20,6 +26,7 @@ class Roster:
         self._ids: dict[str, str] = {}  # by name, of those and of the gone ones
         self._labels: dict[str, str] = {}  # by id, of the same
         self._at_address: dict[str, str] = {}
+        self._strangers: dict[str, str] = {}  # ids by address, of nodes that were in no tree
         self._tree: Reply = {"tree": [], "center": None}
         self._rows: dict[str, list[Reply]] = {}  # by id, each with its `far`
 
@@ -45,19 +52,36 @@ class Roster:
         self._at_address = {member["address"]: ids[member["name"]] for member in members
                             if member["address"] and member["name"] in ids}
         self._rows = {key: rows for key, rows in self._rows.items() if key in labels}
-        self._tree, self._ids, self._labels = tree, ids, labels
+        self._tree, self._ids, self._labels, self._strangers = tree, ids, labels, {}
+
+    def _namesake(self, row: Reply, taken: set[str | None]) -> str | None:
+        """Of nodes with one label, one that has gone is the likelier end of a link that is down."""
+        wanted = _plain(row.get("label") or row["neighbor"])
+        found = [key for key, label in self._labels.items()
+                 if key not in taken and _plain(label) == wanted]
+        return min(found, key=lambda key: key in self.names, default=None)
+
+    def _stranger(self, row: Reply) -> str:
+        """Neighbours may have different names for it, or else different addresses."""
+        return self._strangers.setdefault(row["resolved"] or row["address"],
+                                          _id_of(row.get("label") or row["neighbor"]))
 
     def with_far_ends(self, node: str, rows: list[Reply]) -> list[Reply]:
-        """A link that is down may not know the name at its other end."""
+        """A link that is down may not know the name at its other end. Weaker signs must do."""
         before = {row["neighbor"]: row["far"] for row in self._rows.get(node, [])}
-
-        def far_end(row: Reply) -> str:
+        ends: list[str | None] = []
+        for row in rows:
             guesses = (self._ids.get(row.get("name", "")), before.get(row["neighbor"]),
                        self._at_address.get(row["resolved"]))
-            return next((key for key in guesses if key and key in self._labels),
-                        _id_of(row["neighbor"]))
-
-        return [{**row, "far": far_end(row)} for row in rows]
+            ends.append(next((key for key in guesses if key in self._labels), None))
+        for index, row in enumerate(rows):
+            ends[index] = ends[index] or self._namesake(row, {node, *ends})
+        if ends.count(None) == 1:  # One other node may know that it has a link to this one.
+            claims = [key for key, others in list(self._rows.items()) if key not in (node, *ends)
+                      and any(row["far"] == node for row in others)]
+            if len(claims) == 1:
+                ends[ends.index(None)] = claims[0]
+        return [{**row, "far": end or self._stranger(row)} for row, end in zip(rows, ends)]
 
     def take_rows(self, node: str, rows: list[Reply]) -> None:
         if node in self.names:
@@ -67,11 +91,15 @@ class Roster:
         nodes = {key: Node(label, "gone") for key, label in self._labels.items()}
         links: dict[frozenset[str], Link] = {}
         for key, rows in self._rows.items():
+            if any(row["far"] not in self._labels for row in rows):  # More may be known by now.
+                rows = self.with_far_ends(key, rows)
             for row in (row for row in rows if row["far"] != key):
-                nodes.setdefault(row["far"], Node(row["neighbor"], "unknown"))
-                link = links.setdefault(frozenset((key, row["far"])),
-                                        Link(key, row["far"], row["weight"] or 1, True))
-                link.is_up &= row["state"] == "up" and key in self.names and link.b in self.names
+                far = row["far"]
+                nodes.setdefault(far, Node(row.get("label") or row["neighbor"], "unknown"))
+                link = links.setdefault(frozenset((key, far)),
+                                        Link(key, far, row["weight"] or 1, True))
+                link.is_up &= row["state"] == "up" and key in self.names and far in self.names
+                link.is_known = key in self.names or far in self.names
         for row in self._tree["tree"]:
             key, parent = self._ids[row["name"]], self._ids.get(row["parent"])
             nodes[key] = Node(row["label"], "stable" if is_stable else "unstable", parent)

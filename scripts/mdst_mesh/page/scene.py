@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 from ..control import Reply
-from ..report import counted, number_text
+from ..report import number_text
 from .layout import Layout
 
 # A local node is dead or silent. From afar one is gone, or unknown: only a neighbour names it.
@@ -30,6 +30,7 @@ class Link:
     weight: float
     is_up: bool
     is_cut: bool = False  # on purpose, so that it can be healed
+    is_known: bool = True  # false if neither end can be asked
 
 
 @dataclass
@@ -55,6 +56,7 @@ class View:
     can_change: bool = False
     is_geographic: bool = False
     identity: object = None  # differs once another mesh has taken this one's place
+    is_live: bool = True  # false if the mesh is out of reach, and this is how it last was
 
 
 class Source(Protocol):
@@ -103,12 +105,14 @@ def _longest_path(tree: Tree, branches: Branches) -> set[frozenset[str]] | None:
 
 def _child_of(link: Link, nodes: dict[str, Node]) -> Node | None:
     for end, other in (link.a, link.b), (link.b, link.a):
-        if link.is_up and nodes[end].parent == other:
+        if link.is_up and link.is_known and nodes[end].parent == other:
             return nodes[end]
     return None
 
 
 def _role_of(link: Link, nodes: dict[str, Node], longest: set[frozenset[str]]) -> str:
+    if not link.is_known:
+        return "unknown"
     if frozenset((link.a, link.b)) in longest:
         return "longest"
     if child := _child_of(link, nodes):
@@ -118,22 +122,24 @@ def _role_of(link: Link, nodes: dict[str, Node], longest: set[frozenset[str]]) -
 
 def _part_of(tree: Tree) -> Reply:
     center = tree.result["center"]
-    return {"size": counted(tree.result["nodes"], "node"), "u": tree.u, "v": tree.v,
+    return {"size": tree.result["nodes"], "u": tree.u, "v": tree.v,
             "diameter": number_text(tree.result["diameter"]),
             "share": center["offset"] / center["weight"] if tree.v and center["weight"] else 0}
 
 
-def _headline(view: View, certain: int) -> tuple[str, str]:
-    """A mood and a sentence. `certain` nodes hold a tree that is whole."""
+def _headline(view: View, whole: list[Tree]) -> tuple[str, str]:
+    """A mood and a sentence."""
     states = [node.state for node in view.nodes.values()]
     stable, unstable = states.count("stable"), states.count("unstable")
     if view.trouble:
-        return "trouble", view.trouble
+        return "trouble", view.trouble if view.is_live else f"Contact lost: {view.trouble}"
     if unstable:
         return "busy", "Repairing" + (f": {stable} of {stable + unstable} stable" if stable else "")
-    if certain < stable:
+    if sum(len(tree.holders) for tree in whole) < stable:
         return "busy", "Some nodes have not noticed the change yet"
-    return ("stable", "Stable") if stable else ("trouble", "No daemon answers")
+    if not stable:
+        return "trouble", "No daemon answers"
+    return "stable", "Stable" + (f", in {len(whole)} parts" if len(whole) > 1 else "")
 
 
 def scene_of(view: View, layout: Layout) -> Reply:
@@ -150,10 +156,10 @@ def scene_of(view: View, layout: Layout) -> Reply:
         if (path := _longest_path(tree, branches)) is not None:
             whole.append(tree)
             longest |= path
-    mood, headline = _headline(view, sum(len(tree.holders) for tree in whole))
+    mood, headline = _headline(view, whole)
     return {
         "title": view.title, "mood": mood, "headline": headline, "remark": view.remark,
-        "canChange": view.can_change, "arrangement": layout.arrangement,
+        "isLive": view.is_live, "canChange": view.can_change, "arrangement": layout.arrangement,
         "parts": [_part_of(tree) for tree in whole],
         "nodes": [{"id": key, "label": node.label, "state": node.state,
                    "x": layout.places[key].real, "y": layout.places[key].imag}

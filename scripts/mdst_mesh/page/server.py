@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import secrets
 import threading
+import time
 from collections.abc import Callable
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
@@ -19,7 +20,8 @@ from .scene import Source
 HOST = "127.0.0.1"
 STATIC = Path(__file__).with_name("static")
 TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-HEARTBEAT_S = 2.0  # a write is how a closed page is noticed
+HEARTBEAT_S = 1.0  # it tells a page that its scene still holds, and finds one that has closed
+FRESH_FOR_S = 2.5  # after the last look at the mesh; a scene that is older is not vouched for
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
                                "connect-src 'self'; img-src data:; frame-ancestors 'none'",
@@ -44,6 +46,7 @@ class PageServer(ThreadingTCPServer):
         self.url = f"http://{HOST}:{self.server_address[1]}/{self.token}/"
         self.files = {file.name: file for file in STATIC.iterdir() if file.suffix in TYPES}
         self._scene = b""
+        self._fresh_until = 0.0
         self._viewers = 0
         self._news = threading.Condition()
 
@@ -54,23 +57,37 @@ class PageServer(ThreadingTCPServer):
     def start(self) -> None:
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
+    def vouch(self) -> None:
+        """Says that the published scene is the mesh as it is now."""
+        self._fresh_until = time.monotonic() + FRESH_FOR_S
+
     def publish(self, scene: Reply) -> None:
         encoded = json.dumps(scene, separators=(",", ":")).encode()
         with self._news:
             self._scene = encoded
+            self.vouch()
             self._news.notify_all()
 
     def stream_scenes(self, write: Callable[[bytes], object]) -> None:
         """As server-sent events, until a write fails. A slow reader skips to the newest."""
+        def is_fresh() -> bool:
+            return time.monotonic() < self._fresh_until
+
         sent = b""
         with self._news:
             self._viewers += 1
         try:
             while True:
                 with self._news:
-                    is_new = self._news.wait_for(lambda: self._scene != sent, HEARTBEAT_S)
-                    sent = self._scene
-                write(b"data: " + sent + b"\n\n" if is_new else b":\n\n")
+                    self._news.wait_for(lambda: is_fresh() and self._scene != sent, HEARTBEAT_S)
+                    scene = self._scene
+                if not is_fresh():
+                    write(b":\n\n")
+                elif scene == sent:
+                    write(b"event: heartbeat\ndata:\n\n")
+                else:
+                    write(b"data: " + scene + b"\n\n")
+                    sent = scene
         finally:
             with self._news:
                 self._viewers -= 1

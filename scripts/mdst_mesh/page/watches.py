@@ -34,8 +34,9 @@ class Watches:
 
     def ask(self, node: str, command: str) -> None:
         """The reply comes among the stream's lines."""
-        with suppress(mdstctl.Unreachable):  # Reading finds out that it has ended.
-            self._connections[node].send(command)
+        if connection := self._connections.get(node):
+            with suppress(mdstctl.Unreachable):  # Reading finds out that it has ended.
+                connection.send(command)
 
     def read(self) -> Iterator[tuple[str, Reply | None]]:
         """The lines that come within a tick. None is the end of a stream."""

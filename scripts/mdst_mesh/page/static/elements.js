@@ -22,6 +22,27 @@ export function fill(id, children) {
   byId(id).replaceChildren(fragment);
 }
 
+function patchChildren(parent, children) {
+  const old = [...parent.childNodes];
+  for (const surplus of old.slice(children.length)) surplus.remove();
+  children.forEach((child, index) => {
+    const kept = old[index];
+    if (!kept) parent.append(child);
+    else if (kept.nodeName !== child.nodeName) kept.replaceWith(child);
+    else if (kept.nodeValue !== child.nodeValue) kept.nodeValue = child.nodeValue;
+    else if (kept instanceof Element) {
+      kept.onclick = child.onclick;
+      patchChildren(kept, [...child.childNodes]);
+    }
+  });
+}
+
+// Like fill(), for elements without attributes. Those that stay are kept, and with them the
+// keyboard's focus, a selection and a click that has begun.
+export function patch(id, children) {
+  patchChildren(byId(id), children.map(child => child instanceof Node ? child : new Text(child)));
+}
+
 export function button(text, onclick) {
   return Object.assign(html("button", text), {onclick});
 }

@@ -1,13 +1,13 @@
-// The picture of the network: drawing it, zooming and panning, and what lies under the pointer.
+// The picture of the network: drawing it, moving its camera, and what lies under the pointer.
 
 import {byId, fill, isPresent, svg} from "./elements.js";
+import {followGestures} from "./gestures.js";
 import {placeTexts} from "./labels.js";
 
 const MARGIN = 50; // pixels
 const REACH = 9; // of the pointer
-const CLICK_SLACK = 4;
 const MAX_ZOOM = 200;
-const STACKING = ["spare", "down", "former", "tree", "longest"];
+const STACKING = ["unknown", "spare", "down", "former", "tree", "longest"];
 
 function distanceToLink(point, {from, to}) {
   const dx = to.x - from.x, dy = to.y - from.y;
@@ -49,29 +49,9 @@ export class NetworkMap {
 
   constructor(onChoice) {
     const element = this.#element;
-    let grip = null;
 
-    element.onpointerdown = event => {
-      if (!this.#camera || event.button !== 0) return;
-      grip = {x: event.clientX, y: event.clientY, camera: this.#camera, isDrag: false};
-      element.setPointerCapture(event.pointerId);
-    };
-    element.onpointermove = event => {
-      element.classList.toggle("pointing", this.#under(event).length > 0);
-      if (!grip) return;
-      const dx = event.clientX - grip.x, dy = event.clientY - grip.y, scale = this.#scale();
-      grip.isDrag ||= Math.hypot(dx, dy) > CLICK_SLACK;
-      if (grip.isDrag) this.#look({x: grip.camera.x - dx / scale, y: grip.camera.y - dy / scale});
-    };
-    element.onpointerup = event => {
-      if (grip && !grip.isDrag) onChoice(this.#under(event));
-      grip = null;
-    };
-    element.onpointercancel = () => grip = null;
-    element.addEventListener("wheel", event => {
-      event.preventDefault();
-      this.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), this.#pointOf(event));
-    }, {passive: false});
+    followGestures(element, this, point => onChoice(this.#under(point)),
+                   point => element.classList.toggle("pointing", this.#under(point).length > 0));
     new ResizeObserver(() => this.#redraw()).observe(element.parentElement);
   }
 
@@ -104,6 +84,12 @@ export class NetworkMap {
     this.#look({x: this.#frame.x, y: this.#frame.y, zoom: 1});
   }
 
+  // Moves the picture by so many pixels.
+  pan(dx, dy) {
+    if (!this.#camera) return;
+    this.#look({x: this.#camera.x - dx / this.#scale(), y: this.#camera.y - dy / this.#scale()});
+  }
+
   // The point, in pixels, stays where it is.
   zoom(factor, point) {
     if (!this.#camera) return;
@@ -127,13 +113,7 @@ export class NetworkMap {
                                         fitting(height - 2 * MARGIN, this.#frame.height));
   }
 
-  #pointOf(event) {
-    const {left, top} = this.#element.getBoundingClientRect();
-    return {x: event.clientX - left, y: event.clientY - top};
-  }
-
-  #under(event) {
-    const point = this.#pointOf(event);
+  #under(point) {
     const node = nearest(this.#nodes, node => Math.hypot(node.x - point.x, node.y - point.y),
                          this.#radius + REACH / 2) ??
       this.#texts.boxes.find(box => box.node && Math.abs(box.x - point.x) < box.w &&
