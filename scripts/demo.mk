@@ -5,5 +5,6 @@ demo: ## install what is missing, build, and show a mesh find and repair its tre
 	@MDST_BUILD=$(abspath $(BUILD)) scripts/mesh demo conf/example.edges
 
 .PHONY: picture
-picture: all ## draw the picture in docs/graphs.md again
+picture: all ## draw the pictures in docs/graphs.md again
 	$(BUILD)/mdstlab draw conf/example.gml -o docs/example.svg
+	$(BUILD)/mdstlab explain conf/example.edges -o docs/boundary.svg

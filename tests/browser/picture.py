@@ -9,7 +9,7 @@ from support.page import Page, local_mesh
 from support.programs import ROOT
 
 with tempfile.TemporaryDirectory() as folder, local_mesh(Path(folder), ROOT / "conf/example.gml"):
-    with Page("--dir", folder) as page, Browser(1000, 640) as browser:
+    with Page("--dir", folder) as page, Browser(1080, 720) as browser:
         browser.get(page.url)
         browser.click_on("Frankfurt", "Vienna")
         browser.press("Cut")

@@ -45,7 +45,8 @@ def test_pinching_zooms_around_the_fingers_and_chooses_nothing(browser, example)
     wait_until(lambda: span(browser) == pytest.approx(2 * before, rel=0.02), "twice the size")
     assert browser.places()["Zurich"] == pytest.approx([x, y], abs=2)
     browser.touch([(x, y)], [(x + 20, y)], [(x + 40, y + 30)])
-    wait_until(lambda: browser.places()["Zurich"] == pytest.approx([x + 40, y + 30], abs=2), "a drag")
+    dragged = pytest.approx([x + 40, y + 30], abs=2)
+    wait_until(lambda: browser.places()["Zurich"] == dragged, "the drag")
     assert browser.text("#subject") == ""
 
 
@@ -90,6 +91,7 @@ def test_find_forgives_spelling_and_says_when_it_fails(browser, tmp_path):
                              ("paulo", "Paulo Afonso"), ("rack 1", "rack-1"), ("?", "")]:
             field.send_keys(Keys.CONTROL, "a", Keys.NULL, typed)
             assert browser.text("#subject") == found
-            assert browser.in_sight("#no-match") == ([] if found else [f"No node matches “{typed}”."])
+            assert browser.in_sight("#no-match") == (
+                [] if found else [f"No node matches “{typed}”."])
         browser.click_on("Łódź")
         assert browser.text("#no-match") == ""

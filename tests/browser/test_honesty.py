@@ -12,7 +12,8 @@ PATIENT = "hello_ms = 100\ndead_ms = 600000"  # so that no neighbour tells of a 
 
 
 def statuses(folder):
-    return {row["node"]: row for row in json.loads(mesh_command(folder, "status", "--json"))["nodes"]}
+    rows = json.loads(mesh_command(folder, "status", "--json"))["nodes"]
+    return {row["node"]: row for row in rows}
 
 
 def assert_lost(browser):
