@@ -34,10 +34,10 @@ PROGRAMS :=
 .DELETE_ON_ERROR:
 .DEFAULT_GOAL := all
 
-include $(sort $(wildcard mdstd/*/*.mk)) $(sort $(wildcard scripts/*.mk scripts/*/*.mk tests/*.mk tests/*/*.mk))
+include $(sort $(wildcard lib/*/*.mk mdstd/*/*.mk)) $(sort $(wildcard scripts/*.mk scripts/*/*.mk tests/*.mk tests/*/*.mk))
 
 .PHONY: all clean help
-all: $(LIBRARY) $(PROGRAMS) ## build mdstd, mdstctl and mdstlab
+all: $(LIBRARY) $(PROGRAMS) ## build mdstd, mdstctl, mdstlab and libmdstctl
 
 $(LIBRARY): $(call objects_under,lib)
 	$(RM) $@

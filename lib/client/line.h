@@ -33,4 +33,10 @@ struct line {
     const char *error;          /* likewise; it may quote a peer */
 };
 
+/* Whether a listener is back with a daemon that kept nothing for it, and will not say so. */
+static inline bool line_hides_gap(const struct line *line)
+{
+    return line->kind == LINE_BACK && json_object_get(line->fields, "position") == NULL;
+}
+
 #endif

@@ -35,6 +35,7 @@ enum mdstctl_kind {
     MDSTCTL_MESSAGE,  /* listen */
     MDSTCTL_GAP,      /* listen: messages were missed, or may have been */
     MDSTCTL_QUESTION, /* serve */
+    MDSTCTL_END,      /* of a stream; mdstctl_next() then returns the cause */
     MDSTCTL_AWAY,     /* with MDSTCTL_RECONNECT: a stream has lost the daemon */
     MDSTCTL_BACK      /* and has it again */
 };
@@ -53,7 +54,7 @@ struct mdstctl_value {
  */
 struct mdstctl_event {
     enum mdstctl_kind kind;
-    int status;       /* of a result */
+    int status;       /* of a result; why a stream has ended, or is away */
     uint64_t id;      /* of a question; of a result, its call's number, from 1 */
     const char *name; /* of the sender */
     const char *label;
