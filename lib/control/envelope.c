@@ -25,6 +25,8 @@ static const struct {
     [ENVELOPE_RENAMED] = {.id = true},
     [ENVELOPE_REPORT] = {.id = true, .number = true},
     [ENVELOPE_GET_REPORT] = {.id = true, .number = true, .topic = true},
+    [ENVELOPE_ERRORS] = {.id = true},
+    [ENVELOPE_LATE] = {.id = true},
 };
 
 uint8_t *envelope_write(const struct envelope *envelope, size_t *size)

@@ -12,7 +12,8 @@
 #include <stdint.h>
 
 enum {
-    MAX_TOPIC_SIZE = 255
+    MAX_TOPIC_SIZE = 255,
+    MAX_ERRORS_SIZE = 4096, /* of the standard error that goes with an answer */
 };
 
 /* These numbers are on the wire. A later release may add some, which this one ignores. */
@@ -27,6 +28,8 @@ enum envelope_kind {
     ENVELOPE_REPORT,     /* a part; `number` is its offset. If it has failed, the body says why. */
     ENVELOPE_GET_REPORT, /* `topic` is the command, and `number` as in a question */
     ENVELOPE_GATHER,     /* the body is a call of `gather`, or its end */
+    ENVELOPE_ERRORS,     /* the standard error of the answer that follows */
+    ENVELOPE_LATE, /* a question waits until its asker shows, by RENAMED, that it still does */
     ENVELOPE_KIND_COUNT,
 };
 
@@ -34,7 +37,7 @@ struct envelope {
     enum envelope_kind kind;
     bool is_data; /* the body is bytes, not text */
     bool failed;
-    bool has_more; /* another part follows */
+    bool has_more; /* another part follows; in a question, its asker knows ENVELOPE_LATE */
     uint64_t id;
     uint64_t number;
     char topic[MAX_TOPIC_SIZE + 1];

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "control/data.h"
 #include "control/gather_note.h"
+#include "control/value.h"
 
 enum {
     MAX_VALUES = 64,
@@ -65,18 +66,23 @@ static size_t string_end(const char *line, size_t size, size_t opening)
     return size;
 }
 
-/* Parsed, a line of nothing but {},{},{} would take a hundred times its size. */
+/* Parsed, a line of nothing but {},{},{} would take a hundred times its size. Names are free. */
 static bool has_few_values(const char *line, size_t size)
 {
     size_t values = 0;
+    size_t names = 0;
 
     for (size_t i = 0; i < size; i++) {
-        if (line[i] == '"')
-            i = string_end(line, size, i);
-        else
+        if (line[i] == '"') {
+            const size_t opening = i;
+
+            i = string_end(line, size, opening);
+            names += i - opening == NAME_TEXT_SIZE;
+        } else {
             values += line[i] == ',' || line[i] == '[' || line[i] == '{';
+        }
     }
-    return values <= MAX_VALUES;
+    return values <= MAX_VALUES + names;
 }
 
 static const char *text_field(const json_t *object, const char *key)
@@ -144,6 +150,27 @@ static bool read_timeout(const json_t *object, struct request *request, struct f
     return true;
 }
 
+static int compare_names(const void *a, const void *b)
+{
+    return (*(const uint64_t *)a > *(const uint64_t *)b) -
+           (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
+static bool read_names(const json_t *to, struct request *request, struct failure *failure)
+{
+    request->name_count = json_array_size(to);
+    if (request->name_count == 0 || request->name_count > MAX_NODES)
+        return failure_set(failure, "a list in \"to\" has 1 to %d names", MAX_NODES);
+    request->names = memory_new(request->name_count, sizeof *request->names);
+    for (size_t i = 0; i < request->name_count; i++) {
+        request->names[i] = name_parse(json_string_value(json_array_get(to, i)));
+        if (request->names[i] == 0)
+            return failure_set(failure, "a list in \"to\" holds names, of 16 hex digits each");
+    }
+    qsort(request->names, request->name_count, sizeof *request->names, compare_names);
+    return true;
+}
+
 static bool read_to(const json_t *object, struct request *request, struct failure *failure)
 {
     const json_t *to = optional_field(object, "to");
@@ -155,6 +182,8 @@ static bool read_to(const json_t *object, struct request *request, struct failur
         request->kind != REQUEST_ASK)
         return failure_set(failure, "%s takes no \"to\": it works only at a node's own socket",
                            commands[request->kind]);
+    if (json_is_array(to) && request->kind == REQUEST_ASK)
+        return read_names(to, request, failure);
     if (size == 0 || size > MAX_LABEL_SIZE)
         return failure_set(failure, "\"to\" is a label or a name, of 1 to %d bytes",
                            MAX_LABEL_SIZE);
@@ -204,11 +233,16 @@ static bool read_answer(const json_t *object, struct request *request, struct fa
 {
     const json_t *id = json_object_get(object, "id");
     const json_t *failed = optional_field(object, "failed");
+    const json_t *errors = optional_field(object, "stderr");
 
     if (!json_is_integer(id))
         return failure_set(failure, "answer needs \"id\", the number that came with the question");
     if (failed != NULL && !json_is_boolean(failed))
         return failure_set(failure, "\"failed\" is true or false");
+    if (errors != NULL && (!json_is_string(errors) || json_string_length(errors) > MAX_ERRORS_SIZE))
+        return failure_set(failure, "\"stderr\" is a string of at most %d bytes", MAX_ERRORS_SIZE);
+    if (json_string_length(errors) > 0)
+        request->errors = memory_copy_text(json_string_value(errors), json_string_length(errors));
     request->id = (uint64_t)json_integer_value(id);
     request->failed = json_is_true(failed);
     return read_body(object, request, failure);
@@ -303,6 +337,8 @@ void request_clear(struct request *request)
 {
     free(request->neighbor);
     free(request->body);
+    free(request->errors);
+    free(request->names);
     *request = (struct request){0};
 }
 

@@ -49,6 +49,9 @@ struct request {
     size_t size;          /* up to MAX_MESSAGE_SIZE */
     size_t nodes;         /* gather */
     struct position from; /* listen */
+    char *errors;         /* answer: its "stderr", or NULL */
+    uint64_t *names;      /* ask: a `to` that is a list, in rising order; or NULL */
+    size_t name_count;
     enum request_kind kind;
     bool is_data;
     bool up;                     /* link */

@@ -16,6 +16,13 @@ void name_format(uint64_t name, char text[NAME_TEXT_SIZE])
     (void)snprintf(text, NAME_TEXT_SIZE, "%016" PRIx64, name);
 }
 
+uint64_t name_parse(const char *text)
+{
+    const size_t digits = text != NULL ? strspn(text, "0123456789abcdefABCDEF") : 0;
+
+    return digits == NAME_TEXT_SIZE - 1 && text[digits] == '\0' ? strtoull(text, NULL, 16) : 0;
+}
+
 json_t *value_of_length(length_t length)
 {
     if (length == NO_LENGTH)

@@ -17,6 +17,8 @@ enum {
 
 /* Sixteen hex digits, so that names sort as text the way they do as numbers. */
 void name_format(uint64_t name, char text[NAME_TEXT_SIZE]);
+/* 0 unless the text, which may be NULL, is a name. */
+uint64_t name_parse(const char *text);
 
 /* An integer if it is whole, else a real; null for NO_LENGTH. */
 json_t *value_of_length(length_t length);

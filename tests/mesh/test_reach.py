@@ -229,7 +229,8 @@ def test_one_node_is_asked_in_bytes_and_fails(stream):
     question = server.read()
     server.ask("answer", id=question["id"], data=question["data"], failed=True)
     assert ((line := asker.read())["data"], line["failed"]) == ("AAE=", True)
-    assert asker.read() == {"done": True, "answered": 1, "unserved": [], "missing": []}
+    assert asker.read().items() >= {"done": True, "answered": 1, "unserved": [],
+                                    "missing": []}.items()
 
 
 def test_an_ask_outlasts_a_reset_among_twins(mesh, stream):

@@ -25,9 +25,10 @@ struct inquiry {
     usec_t deadline;
     struct event *timeout;
     enum send_result result; /* of the last offer */
-    struct recipient to;
-    name_t own_name; /* as the others know it */
+    name_t own_name;         /* as the others know it */
     struct tally tally;
+    size_t unasked; /* of a list of nodes, those for which the node had no room yet */
+    json_t *gone;   /* the labels that a question to all could not reach */
     size_t answers;
     struct evbuffer *report;
 };
@@ -38,6 +39,7 @@ static void discard(struct inquiry *inquiry)
     request_clear(&inquiry->request);
     event_free(inquiry->timeout);
     tally_free(&inquiry->tally);
+    json_decref(inquiry->gone);
     evbuffer_free(inquiry->report);
     free(inquiry);
 }
@@ -62,18 +64,26 @@ static void fail_report(struct inquiry *inquiry, const char *why, size_t size)
     fail(inquiry, failure.text);
 }
 
+static json_t *last_line(const struct inquiry *inquiry)
+{
+    json_t *line = json_pack("{sbsos[]s[]s[]s[]so}", "done", true, "answered",
+                             value_of_count(inquiry->answers), "unserved", "missing",
+                             "unserved_names", "missing_names", "gone", json_incref(inquiry->gone));
+
+    tally_list(&inquiry->tally, FATE_UNSERVED, FATE_UNSERVED, json_object_get(line, "unserved"),
+               json_object_get(line, "unserved_names"));
+    tally_list(&inquiry->tally, FATE_AWAITED, FATE_ABANDONED, json_object_get(line, "missing"),
+               json_object_get(line, "missing_names"));
+    return line;
+}
+
 /* Ends it with what has come. Only a report needs a reason. */
 static void conclude(struct inquiry *inquiry, const char *why)
 {
-    const struct tally *tally = &inquiry->tally;
-
     if (inquiry->request.kind != REQUEST_ASK)
         fail_report(inquiry, why, strlen(why));
     else
-        end(inquiry,
-            json_pack("{sbsososo}", "done", true, "answered", value_of_count(inquiry->answers),
-                      "unserved", tally_labels(tally, FATE_UNSERVED, FATE_UNSERVED), "missing",
-                      tally_labels(tally, FATE_AWAITED, FATE_ABANDONED)));
+        end(inquiry, last_line(inquiry));
 }
 
 static void on_timeout(evutil_socket_t fd, short what, void *context)
@@ -121,6 +131,7 @@ static struct envelope envelope_of(const struct inquiry *inquiry, usec_t now)
 
     envelope.id = inquiry->id;
     envelope.number = (usec_max(inquiry->deadline, now) - now) / MILLISECOND;
+    envelope.has_more = request->kind == REQUEST_ASK;
     if (request->kind != REQUEST_ASK) {
         envelope.kind = ENVELOPE_GET_REPORT;
         (void)snprintf(envelope.topic, sizeof envelope.topic, "%s", request_command(request->kind));
@@ -128,35 +139,86 @@ static struct envelope envelope_of(const struct inquiry *inquiry, usec_t now)
     return envelope;
 }
 
+static void begin_waiting(struct inquiry *inquiry, const name_t *names, size_t count)
+{
+    const struct send_queue *queue = inquiry->inquiries->queue;
+
+    inquiry->result = SEND_ACCEPTED;
+    inquiry->own_name = node_name(queue->node);
+    inquiry->gone = names == NULL ? members_gone_labels(queue->members) : json_array();
+    tally_start(&inquiry->tally, queue->members, names, count);
+}
+
 /* This node's own reply goes through the queue too, so none comes during the call. */
 static bool offer(struct inquiry *inquiry, usec_t now)
 {
     const struct send_queue *queue = inquiry->inquiries->queue;
-    const struct members *members = queue->members;
     const struct envelope envelope = envelope_of(inquiry, now);
-    const struct resident *first = members->alive;
-    size_t count = members->count;
+    struct recipient to = {0};
 
     if (*inquiry->request.to != '\0') {
         struct failure failure;
+        const struct resident *one = members_resolve(queue->members, inquiry->request.to, &failure);
 
-        first = members_resolve(members, inquiry->request.to, &failure);
-        if (first == NULL) {
+        if (one == NULL) {
             fail(inquiry, failure.text);
             return false;
         }
-        inquiry->to = members_recipient(members, first->name, first->label);
-        count = 1;
+        to = members_recipient(queue->members, one->name, one->label);
     }
-    inquiry->result = send_queue_try(queue, &inquiry->to, &envelope, now);
+    inquiry->result = send_queue_try(queue, &to, &envelope, now);
     if (inquiry->result == SEND_ACCEPTED) {
-        inquiry->own_name = node_name(queue->node);
-        tally_start(&inquiry->tally, members, first, count);
+        begin_waiting(inquiry, to.name != NO_NAME ? &to.name : NULL, 1);
         return true;
     }
     if (inquiry->result == SEND_STOPPING)
         fail(inquiry, send_queue_excuse(SEND_STOPPING));
     return false;
+}
+
+static bool begin_list(struct inquiry *inquiry)
+{
+    const struct request *request = &inquiry->request;
+
+    for (size_t i = 0; i < request->name_count; i++) {
+        char name[NAME_TEXT_SIZE];
+        struct failure failure;
+
+        name_format(request->names[i], name);
+        if (members_resolve(inquiry->inquiries->queue->members, name, &failure) == NULL) {
+            fail(inquiry, failure.text);
+            return false;
+        }
+    }
+    begin_waiting(inquiry, request->names, request->name_count);
+    inquiry->unasked = inquiry->tally.count;
+    return true;
+}
+
+/* Each node of a list gets the question by itself, so one that is slow holds up no other. */
+static bool offer_to_each(struct inquiry *inquiry, usec_t now)
+{
+    const struct send_queue *queue = inquiry->inquiries->queue;
+    const struct envelope envelope = envelope_of(inquiry, now);
+
+    if (inquiry->result != SEND_ACCEPTED && !begin_list(inquiry))
+        return false;
+
+    const size_t before = inquiry->unasked;
+
+    for (size_t i = 0; i < inquiry->tally.count && inquiry->unasked > 0; i++) {
+        struct addressee *node = &inquiry->tally.nodes[i];
+
+        if (node->is_asked)
+            continue;
+
+        const struct recipient to = members_recipient(queue->members, node->name, node->label);
+
+        node->is_asked = node->fate != FATE_AWAITED ||
+                         send_queue_try(queue, &to, &envelope, now) == SEND_ACCEPTED;
+        inquiry->unasked -= node->is_asked;
+    }
+    return inquiry->unasked < before;
 }
 
 bool inquiries_offer(struct inquiries *inquiries, usec_t now)
@@ -165,7 +227,11 @@ bool inquiries_offer(struct inquiries *inquiries, usec_t now)
 
     for (struct inquiry *inquiry = inquiries->list, *next; inquiry != NULL; inquiry = next) {
         next = inquiry->next;
-        if (inquiry->result != SEND_ACCEPTED && inquiries->queue->members->count > 0)
+        if (inquiries->queue->members->count == 0)
+            break;
+        if (inquiry->request.names != NULL)
+            any_taken |= offer_to_each(inquiry, now);
+        else if (inquiry->result != SEND_ACCEPTED)
             any_taken |= offer(inquiry, now);
     }
     return any_taken;
@@ -211,23 +277,53 @@ static void take_part(struct inquiry *inquiry, const struct envelope *part)
     }
 }
 
+static void push_answer(struct inquiry *inquiry, const struct node_event *event,
+                        const struct envelope *answer, const char *errors)
+{
+    json_t *fields = json_object();
+
+    if (answer->failed)
+        json_object_set_new(fields, "failed", json_true());
+    if (errors != NULL)
+        json_object_set_new(fields, "stderr", value_of_text(errors));
+
+    char *line = subscribers_line(fields, event, answer);
+
+    client_push(inquiry->client, line);
+    free(line);
+    inquiry->answers++;
+}
+
 static void take_answer(struct inquiry *inquiry, const struct node_event *event,
                         const struct envelope *envelope, uint64_t resets)
 {
+    struct addressee *node = tally_find(&inquiry->tally, event, resets);
     enum fate fate = envelope->kind == ENVELOPE_UNSERVED ? FATE_UNSERVED : FATE_ABANDONED;
+    char *errors = NULL;
 
+    if (node != NULL) {
+        errors = node->errors;
+        node->errors =
+            envelope->kind == ENVELOPE_ERRORS
+                ? memory_copy_text(envelope->body, usec_min(envelope->size, MAX_ERRORS_SIZE))
+                : NULL;
+    }
     if (envelope->kind == ENVELOPE_ANSWER) {
-        char *line = subscribers_line(envelope->failed ? json_pack("{sb}", "failed", true) : NULL,
-                                      event, envelope);
-
-        client_push(inquiry->client, line);
-        free(line);
-        inquiry->answers++;
+        push_answer(inquiry, event, envelope, errors);
         fate = FATE_ANSWERED;
     }
-    tally_note(&inquiry->tally, event, fate, resets);
+    free(errors);
+    if (node != NULL && envelope->kind != ENVELOPE_ERRORS)
+        tally_settle(&inquiry->tally, node, fate);
     if (inquiry->tally.awaited == 0)
         conclude(inquiry, "");
+}
+
+static void show_waiting(const struct inquiry *inquiry, const struct recipient *to)
+{
+    send_queue_post(inquiry->inquiries->queue, to,
+                    &(struct envelope){.kind = ENVELOPE_RENAMED, .id = inquiry->id},
+                    inquiry->deadline);
 }
 
 void inquiries_take(struct inquiries *inquiries, const struct node_event *event,
@@ -239,10 +335,16 @@ void inquiries_take(struct inquiries *inquiries, const struct node_event *event,
     if (inquiry == NULL || inquiry->result != SEND_ACCEPTED ||
         (inquiry->request.kind == REQUEST_ASK) == (envelope->kind == ENVELOPE_REPORT))
         return;
-    if (envelope->kind == ENVELOPE_REPORT)
+    if (envelope->kind == ENVELOPE_REPORT) {
         take_part(inquiry, envelope);
-    else
+    } else if (envelope->kind == ENVELOPE_LATE) {
+        const struct recipient server =
+            members_recipient(inquiries->queue->members, event->name, event->label);
+
+        show_waiting(inquiry, &server);
+    } else {
         take_answer(inquiry, event, envelope, inquiries->counters->resets);
+    }
 }
 
 void inquiries_follow_tree(struct inquiries *inquiries)
@@ -258,9 +360,7 @@ void inquiries_follow_tree(struct inquiries *inquiries)
             conclude(inquiry, "it has left the tree");
         } else if (inquiry->own_name != members->own_name) { /* its label may not find it */
             inquiry->own_name = members->own_name;
-            send_queue_post(inquiries->queue, &(struct recipient){0},
-                            &(struct envelope){.kind = ENVELOPE_RENAMED, .id = inquiry->id},
-                            inquiry->deadline);
+            show_waiting(inquiry, &(struct recipient){0});
         }
     }
 }

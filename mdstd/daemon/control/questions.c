@@ -8,6 +8,9 @@
 #include "daemon/observe/report.h"
 #include "daemon/system/clock.h"
 
+/* A question that has waited for so long on its way may have outlasted its asker. */
+#define LATE_AGE SECOND
+
 enum {
     MAX_OPEN = 1024, /* for each client, and for the reports */
 };
@@ -20,11 +23,14 @@ struct question {
     struct client *server;
     uint64_t serial; /* the id that the server knows */
     enum request_kind report;
+    struct envelope *held; /* with its body after it, until the asker shows that it still waits */
+    bool is_direct;
 };
 
 static void discard(struct question **list, struct question *question)
 {
     DL_DELETE(*list, question);
+    free(question->held);
     free(question);
 }
 
@@ -78,8 +84,44 @@ static usec_t time_left(const struct node_event *event, const struct envelope *e
     return timeout - usec_min(event->age, timeout);
 }
 
-static void pass_to_server(struct questions *questions, struct question *question,
-                           const struct node_event *event, const struct envelope *envelope)
+/* `event` names the asker. */
+static void pass_to_server(const struct question *question, struct node_event event,
+                           const struct envelope *envelope)
+{
+    const usec_t left = question->deadline - usec_min(question->deadline, clock_now());
+
+    event.direct = question->is_direct;
+
+    char *line = subscribers_line(json_pack("{sosf}", "id", value_of_count(question->serial),
+                                            "timeout", (double)left / SECOND),
+                                  &event, envelope);
+
+    client_push(question->server, line);
+    free(line);
+}
+
+/* An asker ends early when it is interrupted, and does not wait for a node that is cut off. */
+static bool may_be_over(const struct questions *questions, const struct node_event *event)
+{
+    const struct members *members = questions->queue->members;
+    const struct resident *asker = members_find(members, event->name);
+
+    return event->name != members->own_name &&
+           (event->age > LATE_AGE || asker == NULL ||
+            (asker->since + 1) * SECOND + event->age > clock_now());
+}
+
+static struct envelope *copy_envelope(const struct envelope *envelope)
+{
+    struct envelope *copy = memory_take(sizeof *copy + envelope->size);
+
+    *copy = *envelope;
+    copy->body = memcpy(copy + 1, envelope->body, envelope->size);
+    return copy;
+}
+
+static void note_question(struct questions *questions, struct question *question,
+                          const struct node_event *event, const struct envelope *envelope)
 {
     question->server = subscribers_server_of(questions->subscribers, envelope->topic);
     if (question->server == NULL) {
@@ -89,16 +131,24 @@ static void pass_to_server(struct questions *questions, struct question *questio
         refuse(questions, question, ENVELOPE_ANSWER, "the server has 1024 questions open already");
     } else {
         question->serial = ++questions->last_serial;
+        if (envelope->has_more && may_be_over(questions, event)) {
+            question->held = copy_envelope(envelope);
+            reply(questions, question, (struct envelope){.kind = ENVELOPE_LATE});
+        } else {
+            pass_to_server(question, *event, envelope);
+        }
         keep(&questions->open, question);
-
-        const double seconds = (double)time_left(event, envelope) / SECOND;
-        char *line = subscribers_line(
-            json_pack("{sosf}", "id", value_of_count(question->serial), "timeout", seconds), event,
-            envelope);
-
-        client_push(question->server, line);
-        free(line);
     }
+}
+
+static void note_asker(struct question *open, const struct recipient *asker,
+                       const struct node_event *event)
+{
+    open->asker = *asker;
+    if (open->held != NULL && clock_now() < open->deadline)
+        pass_to_server(open, *event, open->held);
+    free(open->held);
+    open->held = NULL;
 }
 
 static void note_report(struct questions *questions, struct question *question, const char *command)
@@ -120,17 +170,18 @@ void questions_take(struct questions *questions, const struct node_event *event,
     struct question question = {
         .asker = members_recipient(questions->queue->members, event->name, event->label),
         .id = envelope->id,
+        .is_direct = event->direct,
         .deadline = clock_now() + time_left(event, envelope)};
 
     if (envelope->kind == ENVELOPE_QUESTION) {
         if (time_left(event, envelope) > 0) /* no command may run when its asker has given up */
-            pass_to_server(questions, &question, event, envelope);
+            note_question(questions, &question, event, envelope);
     } else if (envelope->kind == ENVELOPE_GET_REPORT) {
         note_report(questions, &question, envelope->topic);
     } else {
         for (struct question *open = questions->open; open != NULL; open = open->next) {
             if (open->id == envelope->id)
-                open->asker = question.asker;
+                note_asker(open, &question.asker, event);
         }
     }
 }
@@ -148,6 +199,11 @@ void questions_answer(struct questions *questions, struct client *client,
     } else if (!send_queue_has_room(questions->queue, request->size)) {
         client_reply_error(client, "not sent: too many replies are waiting to leave this node");
     } else {
+        if (request->errors != NULL)
+            reply(questions, question,
+                  (struct envelope){.kind = ENVELOPE_ERRORS,
+                                    .body = request->errors,
+                                    .size = strlen(request->errors)});
         reply(questions, question, request_envelope(request, ENVELOPE_ANSWER));
         discard(&questions->open, question);
         client_reply(client, json_object());

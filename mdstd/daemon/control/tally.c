@@ -5,31 +5,34 @@
 #include "base/memory.h"
 #include "control/value.h"
 
-struct addressee {
-    name_t name;
-    char *label;
-    enum fate fate;
-};
-
-void tally_start(struct tally *tally, const struct members *members, const struct resident *first,
+void tally_start(struct tally *tally, const struct members *members, const name_t *names,
                  size_t count)
 {
-    *tally = (struct tally){memory_new(count, sizeof *tally->nodes), count, count, members->resets};
-    for (size_t i = 0; i < count; i++) {
-        tally->nodes[i].name = first[i].name;
-        tally->nodes[i].label = memory_copy_text(first[i].label, strlen(first[i].label));
+    const size_t most = names != NULL ? count : members->count;
+
+    *tally = (struct tally){memory_new(most, sizeof *tally->nodes), .resets = members->resets};
+    for (size_t i = 0; i < most; i++) {
+        const struct resident *member =
+            names != NULL ? members_find(members, names[i]) : &members->alive[i];
+
+        if (member != NULL && (names == NULL || i == 0 || names[i] != names[i - 1]))
+            tally->nodes[tally->count++] = (struct addressee){
+                member->name, .label = memory_copy_text(member->label, strlen(member->label))};
     }
+    tally->awaited = tally->count;
 }
 
 void tally_free(struct tally *tally)
 {
-    for (size_t i = 0; i < tally->count; i++)
+    for (size_t i = 0; i < tally->count; i++) {
         free(tally->nodes[i].label);
+        free(tally->nodes[i].errors);
+    }
     free(tally->nodes);
     *tally = (struct tally){0};
 }
 
-static void settle(struct tally *tally, struct addressee *node, enum fate fate)
+void tally_settle(struct tally *tally, struct addressee *node, enum fate fate)
 {
     tally->awaited -= node->fate == FATE_AWAITED;
     node->fate = fate;
@@ -52,18 +55,16 @@ static struct addressee *find_by_label(const struct tally *tally, const char *la
     return NULL;
 }
 
-void tally_note(struct tally *tally, const struct node_event *event, enum fate fate,
-                uint64_t resets)
+struct addressee *tally_find(const struct tally *tally, const struct node_event *event,
+                             uint64_t resets)
 {
     struct addressee *node =
         resets == tally->resets
             ? bsearch(&event->name, tally->nodes, tally->count, sizeof *node, compare_names)
             : find_by_label(tally, event->label, FATE_AWAITED);
 
-    if (node == NULL) /* it may have come back under a new name */
-        node = find_by_label(tally, event->label, FATE_LEFT);
-    if (node != NULL)
-        settle(tally, node, fate);
+    /* It may have come back under a new name. */
+    return node != NULL ? node : find_by_label(tally, event->label, FATE_LEFT);
 }
 
 void tally_follow_tree(struct tally *tally, const struct members *members)
@@ -77,24 +78,33 @@ void tally_follow_tree(struct tally *tally, const struct members *members)
             (labels != NULL ? bsearch(&node->label, labels, members->count, sizeof *labels,
                                       compare_labels) == NULL
                             : members_find(members, node->name) == NULL))
-            settle(tally, node, FATE_LEFT);
+            tally_settle(tally, node, FATE_LEFT);
     }
     free(labels);
 }
 
-json_t *tally_labels(const struct tally *tally, enum fate first, enum fate last)
+static int order_by_label(const void *a, const void *b)
 {
-    const char **labels = memory_new(tally->count, sizeof *labels);
-    json_t *array = json_array();
+    const struct addressee *first = a;
+    const int order = strcmp(first->label, ((const struct addressee *)b)->label);
+
+    return order != 0 ? order : compare_names(&first->name, b);
+}
+
+void tally_list(const struct tally *tally, enum fate first, enum fate last, json_t *labels,
+                json_t *names)
+{
+    struct addressee *nodes = memory_new(tally->count, sizeof *nodes);
     size_t count = 0;
 
     for (size_t i = 0; i < tally->count; i++) {
         if (tally->nodes[i].fate >= first && tally->nodes[i].fate <= last)
-            labels[count++] = tally->nodes[i].label;
+            nodes[count++] = tally->nodes[i];
     }
-    qsort(labels, count, sizeof *labels, compare_labels);
-    for (size_t i = 0; i < count; i++)
-        json_array_append_new(array, value_of_text(labels[i]));
-    free(labels);
-    return array;
+    qsort(nodes, count, sizeof *nodes, order_by_label);
+    for (size_t i = 0; i < count; i++) {
+        json_array_append_new(labels, value_of_text(nodes[i].label));
+        json_array_append_new(names, value_of_name(nodes[i].name));
+    }
+    free(nodes);
 }

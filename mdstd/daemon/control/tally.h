@@ -15,6 +15,14 @@ enum fate {
     FATE_ANSWERED,
 };
 
+struct addressee {
+    name_t name;
+    char *label;
+    enum fate fate;
+    bool is_asked; /* by a message for it alone */
+    char *errors;  /* that go with its coming answer, or NULL */
+};
+
 struct tally {
     struct addressee *nodes; /* by rising name */
     size_t count;
@@ -22,17 +30,19 @@ struct tally {
     uint64_t resets; /* the node's count when the names held */
 };
 
-/* Waits for `count` members from `first` on. */
-void tally_start(struct tally *tally, const struct members *members, const struct resident *first,
+/* Waits for all members, or else for those that have one of the rising names. */
+void tally_start(struct tally *tally, const struct members *members, const name_t *names,
                  size_t count);
 void tally_free(struct tally *tally);
 
-/* Records a reply, unless its sender was never awaited. `resets` is the node's count now. */
-void tally_note(struct tally *tally, const struct node_event *event, enum fate fate,
-                uint64_t resets);
+/* Whose reply this is; NULL if it was never awaited. `resets` is the node's count now. */
+struct addressee *tally_find(const struct tally *tally, const struct node_event *event,
+                             uint64_t resets);
+void tally_settle(struct tally *tally, struct addressee *node, enum fate fate);
 void tally_follow_tree(struct tally *tally, const struct members *members);
 
-/* The sorted labels of those whose fate is from `first` to `last`. */
-json_t *tally_labels(const struct tally *tally, enum fate first, enum fate last);
+/* Adds the sorted labels of those whose fate is from `first` to `last`, and then their names. */
+void tally_list(const struct tally *tally, enum fate first, enum fate last, json_t *labels,
+                json_t *names);
 
 #endif

@@ -271,10 +271,7 @@ static size_t count_bearers(const struct members *members, const char *label,
 const struct resident *members_resolve(const struct members *members, const char *to,
                                        struct failure *failure)
 {
-    const bool may_be_name =
-        strlen(to) == NAME_TEXT_SIZE - 1 && to[strspn(to, "0123456789abcdefABCDEF")] == '\0';
-    const struct resident *found =
-        may_be_name ? members_find(members, strtoull(to, NULL, 16)) : NULL;
+    const struct resident *found = members_find(members, name_parse(to));
     const size_t bearers = found != NULL ? 1 : count_bearers(members, to, &found);
 
     if (bearers == 1)
@@ -301,6 +298,15 @@ struct recipient members_recipient(const struct members *members, name_t name, c
     if (count_bearers(members, label, &bearer) <= 1 && (bearer == NULL || bearer->name == name))
         (void)snprintf(recipient.label, sizeof recipient.label, "%s", label);
     return recipient;
+}
+
+json_t *members_gone_labels(const struct members *members)
+{
+    json_t *labels = json_array();
+
+    for (size_t i = 0; i < members->gone_count; i++)
+        json_array_append_new(labels, value_of_text(members->gone[i].label));
+    return labels;
 }
 
 static void append_rows(json_t *rows, const struct resident *residents, size_t count,

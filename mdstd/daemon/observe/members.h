@@ -60,6 +60,7 @@ const struct resident *members_resolve(const struct members *members, const char
 /* How to address a member, or the sender of a message. It does not call the node. */
 struct recipient members_recipient(const struct members *members, name_t name, const char *label);
 
+json_t *members_gone_labels(const struct members *members);
 json_t *report_members(const struct members *members);
 
 #endif
