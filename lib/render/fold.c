@@ -33,7 +33,7 @@ static struct pattern pattern_of(const char *label)
     int start = end;
     while (start > 0 && isdigit((unsigned char)label[start - 1]))
         start--;
-    if (start == end || end - start > MAX_DIGITS)
+    if (start == end || end - start > MAX_DIGITS || strchr(label, '[') != NULL)
         return (struct pattern){label, size, 0, "", 0};
     return (struct pattern){label, start, end - start, label + end,
                             strtoull(label + start, NULL, 10)};

@@ -1,16 +1,21 @@
 #include "ctl/command_line.h"
 
+#include <ctype.h>
 #include <getopt.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/bounds.h"
+#include "base/memory.h"
 #include "base/version.h"
 #include "control/socket_path.h"
 #include "ctl/base/complain.h"
 #include "ctl/command.h"
 #include "graph/weight.h"
+
+#define SHORT_OPTIONS ":s:jt:hV"
 
 static const struct option LONG_OPTIONS[] = {
     {"socket", required_argument, NULL, 's'},
@@ -29,7 +34,11 @@ static const struct option LONG_OPTIONS[] = {
     {"parallel", required_argument, NULL, OPTION_PARALLEL},
     {"max-output", required_argument, NULL, OPTION_MAX_OUTPUT},
     {"replace", no_argument, NULL, OPTION_REPLACE},
-    /* Beginnings that were unique in version 1.0. */
+    {"except", required_argument, NULL, OPTION_EXCEPT},
+    {"all", no_argument, NULL, OPTION_ALL},
+    {"rate", required_argument, NULL, OPTION_RATE},
+    /* Beginnings that were unique in an earlier release. */
+    {"ra", no_argument, NULL, OPTION_RAW},
     {"t", required_argument, NULL, 't'},
     {"n", required_argument, NULL, OPTION_NODES},
     {"no", required_argument, NULL, OPTION_NODES},
@@ -47,16 +56,53 @@ static usec_t seconds_parse(const char *text)
     return millionths;
 }
 
-_Noreturn static void refuse_option(int option, const char *word)
+static uint64_t rate_parse(const char *text)
+{
+    static const char prefixes[] = "KMG";
+    char *end = NULL;
+    double rate = strtod(text, &end);
+    const char *prefix = *end != '\0' ? strchr(prefixes, toupper((unsigned char)*end)) : NULL;
+
+    for (const char *step = prefixes; prefix != NULL && step <= prefix; step++)
+        rate *= 1000;
+    if (!isdigit((unsigned char)*text) || end[prefix != NULL] != '\0' || rate < 1 || rate > 1e15)
+        fail_usage("--rate must be bytes a second, such as 500k or 2.5M, not \"%s\"", text);
+    return (uint64_t)rate;
+}
+
+/* Reads the options again, in place, to see whether the unknown one follows a command's text. */
+static const char *advice_for(int argc, char **argv)
+{
+    const char *first = NULL;
+    int option = 0;
+
+    optind = 0;
+    while ((option = getopt_long(argc, argv, "-" SHORT_OPTIONS, LONG_OPTIONS, NULL)) != -1 &&
+           option != '?' && option != ':') {
+        if (option == 1 && first == NULL)
+            first = optarg;
+    }
+    return first != NULL && command_find(first)->most_operands == INT_MAX
+               ? "if it is no option of mdstctl, put -- before it"
+               : "see mdstctl --help";
+}
+
+_Noreturn static void refuse_option(int option, const char *word, const char *advice)
 {
     if (option == ':')
         fail_usage("%s needs a value", word);
     if (optopt != 0 && strncmp(word, "--", 2) != 0)
-        fail_usage("unknown option -%c; see mdstctl --help", optopt);
-    fail_usage("unknown option %s; see mdstctl --help", word);
+        fail_usage("unknown option -%c; %s", optopt, advice);
+    fail_usage("unknown option %s; %s", word, advice);
 }
 
-static void take_option(struct invocation *invocation, int option, const char *word)
+static void add_word(struct words *words, const char *word)
+{
+    MEMORY_APPEND(words->at, words->count);
+    words->at[words->count++] = word;
+}
+
+static void take_option(struct invocation *invocation, int option)
 {
     switch (option) {
     case 's':
@@ -80,6 +126,13 @@ static void take_option(struct invocation *invocation, int option, const char *w
         break;
     case OPTION_TO:
         invocation->to = optarg;
+        add_word(&invocation->chosen, optarg);
+        break;
+    case OPTION_EXCEPT:
+        add_word(&invocation->excepted, optarg);
+        break;
+    case OPTION_RATE:
+        invocation->rate = rate_parse(optarg);
         break;
     case OPTION_TOPIC:
         invocation->topic = optarg;
@@ -90,13 +143,8 @@ static void take_option(struct invocation *invocation, int option, const char *w
     case OPTION_MAX_OUTPUT:
         invocation->max_output = number_parse(optarg, "--max-output", 1, MAX_MESSAGE_SIZE);
         break;
-    case OPTION_RAW:
-    case OPTION_DOT:
-    case OPTION_LINES:
-    case OPTION_REPLACE:
-        break;
     default:
-        refuse_option(option, word);
+        break;
     }
     invocation->options |= (unsigned)option;
 }
@@ -123,6 +171,8 @@ static void check_fit(const struct invocation *invocation)
 
     if (invocation->to && !(command->options & OPTION_TO))
         fail_usage("%s cannot be sent to another node", command->name);
+    if (invocation->chosen.count > 1 && (command->options & OPTIONS_OF_CHOICE) == OPTION_TO)
+        fail_usage("%s takes one node", command->name);
     if (invocation->operand_count < command->least_operands ||
         invocation->operand_count > command->most_operands ||
         (invocation->options & ~command->options))
@@ -146,14 +196,20 @@ struct invocation command_line_parse(int argc, char **argv)
         .parallel = DEFAULT_PARALLEL,
         .max_output = MAX_MESSAGE_SIZE,
     };
+    char **as_given = memory_copy(argv, ((size_t)argc + 1) * sizeof *argv);
     bool wants_help = false;
 
-    for (int option; (option = getopt_long(argc, argv, ":s:jt:hV", LONG_OPTIONS, NULL)) != -1;) {
-        if (option == 'h')
+    for (int option; (option = getopt_long(argc, argv, SHORT_OPTIONS, LONG_OPTIONS, NULL)) != -1;) {
+        const char *word = argv[optind - 1];
+
+        if (option == '?' || option == ':')
+            refuse_option(option, word, advice_for(argc, as_given));
+        else if (option == 'h')
             wants_help = true;
         else
-            take_option(&invocation, option, argv[optind - 1]);
+            take_option(&invocation, option);
     }
+    free(as_given);
     if (wants_help) {
         command_print_help(optind < argc ? argv[optind] : NULL);
         flush_output();

@@ -14,7 +14,10 @@ static const struct {
     const char *form;
     const char *meaning;
 } OPTIONS[] = {
-    {OPTION_TO, "    --node, --to NODE", "ask or send to this node alone, by label or name"},
+    {OPTION_TO, "    --node, --to NODE", "only this node, by label or name"},
+    {OPTION_EXCEPT, "    --to, --except NODES", "only, or not, these: db,web[1-4],@gpu"},
+    {OPTION_ALL, "    --all", "fail if any node is not reached, even a gone one"},
+    {OPTION_RATE, "    --rate BYTES", "send at most so many a second, as 500k or 2M"},
     {OPTION_DOT, "    --dot", "print the tree for Graphviz"},
     {OPTION_NODES, "    --nodes N", "wait for exactly N nodes"},
     {OPTION_COUNT, "    --count N", "stop after N"},

@@ -13,6 +13,8 @@ int main(int argc, char **argv)
     struct invocation invocation = command_line_parse(argc, argv);
 
     invocation.command->run(&invocation);
+    free(invocation.chosen.at);
+    free(invocation.excepted.at);
     flush_output();
     return EXIT_SUCCESS;
 }

@@ -19,6 +19,9 @@ TRIANGLE_PROGRAMS := $(BUILD)/tests/fuzz/datagram_fuzz $(BUILD)/tests/fuzz/frame
 $(TRIANGLE_PROGRAMS): $(BUILD)/obj/tests/fuzz/triangle.o $(BUILD)/obj/tests/unit/lockstep.o
 $(TRIANGLE_PROGRAMS): FUZZ_LIBS = -lcmocka
 
+$(BUILD)/tests/fuzz/transfer_fuzz: $(call objects_under,mdstd/ctl/files) \
+	$(addprefix $(BUILD)/obj/mdstd/ctl/transfer/,wire.o download.o)
+
 .PHONY: fuzz
 test-programs: $(FUZZ_PROGRAMS)
 

@@ -1,128 +1,21 @@
 """mdstctl put and receive."""
 
-import base64
 import hashlib
 import json
 import os
 import pty
 import signal
-import struct
-import subprocess
-from contextlib import ExitStack, suppress
-from pathlib import Path
-from random import Random
 
 import pytest
 
-from support.mesh import QUICK, Mesh
-from support.programs import BUILD, TIED_TO_PARENT, run
+from mesh.transfers import CHUNK, LARGE, finish, in_own_mounts, open_site
 from support.waiting import PATIENCE_S, wait_until
-
-TOPIC = "mdstctl.put"
-CHUNK = 65472
-LARGE = 8_000_000  # more than a daemon keeps for a listener
-SQUARE = {("a", "hub"): 1, ("b", "hub"): 1, ("c", "hub"): 1, ("a", "b"): 5, ("b", "c"): 5}
-
-
-class Site:
-    """A mesh with a folder for each node. Files are sent from a."""
-
-    def __init__(self, mesh, stack, folder, seed):
-        self.mesh, self.stack, self.folder, self.random = mesh, stack, folder, Random(seed)
-        self.receivers = {}
-        for z in mesh.address:
-            (folder / z).mkdir()
-
-    def start(self, node, *words, launcher=(), **options):
-        command = [*TIED_TO_PARENT, *launcher, BUILD / "mdstctl", "-s", self.mesh.socket_path(node)]
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-        process = self.stack.enter_context(
-            subprocess.Popen([*command, *words], text=True, **options))
-        self.stack.callback(process.kill)
-        return process
-
-    def receive(self, nodes, *words, **options):
-        for z in nodes:
-            self.receivers[z] = self.start(z, "receive", *words, self.folder / z, **options)
-            wait_until(lambda: "data" in self.mesh.ask(z, "ask", topic=TOPIC, text="?", to=z),
-                       f"the receiver of {z}")
-
-    def file(self, size, name="file"):
-        (self.folder / name).write_bytes(self.random.randbytes(size))
-        return self.folder / name
-
-    def put(self, source, *words, status=0):
-        return run("mdstctl", "-s", self.mesh.socket_path("a"), "put", *words, source,
-                   status=status)
-
-    def put_halfway(self, source, *words):
-        """Returns the sender stopped, with a part of the file on its way."""
-        with self.mesh.connect("a") as spy:
-            spy.ask("listen", topic=TOPIC)
-            sender = self.start("a", "put", *words, source)
-            while len(spy.read()["data"]) < CHUNK:
-                pass
-            sender.send_signal(signal.SIGSTOP)
-        wait_until(lambda: is_stopped(sender), "the sender to stop")
-        for z in self.receivers:
-            wait_until(lambda: self.drafts(z), f"a draft at {z}")
-        return sender
-
-    def drafts(self, node):
-        links = []
-        for fd in Path(f"/proc/{self.receivers[node].pid}/fd").iterdir():
-            with suppress(FileNotFoundError):
-                links.append(os.readlink(fd))
-        return [link for link in links if link.startswith(f"{self.folder / node}/")]
-
-    def names(self, node):
-        return sorted(os.listdir(self.folder / node))
-
-    def have(self, nodes, source):
-        return all((self.folder / z / source.name).read_bytes() == source.read_bytes()
-                   for z in nodes)
-
-    def forge(self, name, content, size=None, digest=None):
-        """Sends a file as `put` would not, and returns the final receipt's reason, or None."""
-        transfer = self.random.getrandbits(64)
-        offer = (struct.pack("<QIQB", len(content) if size is None else size, 0o4755, 10**7,
-                             len(name)) + name + b"\1"
-                 + (digest or hashlib.blake2b(content).digest()))
-        with self.mesh.connect("a") as receipts:
-            receipts.ask("listen", topic=f"{TOPIC}.{transfer:016x}")
-            for kind, offset, body in (0, 0, offer), (1, 0, content), (0, len(content), offer):
-                notice = struct.pack("<BQQQ", kind, transfer, 1, offset) + body
-                self.mesh.ask("a", "send", topic=TOPIC, data=base64.b64encode(notice).decode())
-            while (receipt := base64.b64decode(receipts.read()["data"]))[0] < 2:
-                pass
-        return receipt[34:].decode() or None
-
-
-def is_stopped(process):
-    stopped = os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOHANG | os.WNOWAIT)
-    return stopped is not None and stopped.si_code == os.CLD_STOPPED
-
-
-def finish(process, status=0):
-    # In a process that is ending, SIGCONT can hang the leak checker.
-    if process.returncode is None and is_stopped(process):
-        process.send_signal(signal.SIGCONT)
-    out, errors = process.communicate(timeout=PATIENCE_S)
-    assert process.returncode == status, out + errors
-    return out + errors
-
-
-def in_own_mounts(script):
-    if subprocess.run(["unshare", "-rm", "true"]).returncode:
-        pytest.skip("this system allows no user namespaces")
-    return ["unshare", "-rm", "sh", "-c", f'{script} && exec "$@"', "sh"]
 
 
 @pytest.fixture
 def site(tmp_path, seed):
-    with Mesh(SQUARE, timers=QUICK) as mesh, ExitStack() as stack:
-        mesh.boot()
-        yield Site(mesh, stack, tmp_path, seed)
+    with open_site(tmp_path, seed) as site:
+        yield site
 
 
 def test_files_of_every_size_reach_every_receiver(site):
@@ -153,7 +46,7 @@ def test_several_files_at_once(site):
 
 def test_wrong_operands_and_no_receiver(site):
     os.mkfifo(site.folder / "pipe")
-    for source, cause in [(site.folder / "none", "No such file"), (site.folder, "is a folder"),
+    for source, cause in [(site.folder / "none", "No such file"), ("/", "the name is not"),
                           (site.folder / "pipe", "not a regular file"),
                           (site.file(1, "a\nb"), "control character"),
                           (site.file(1), 'no node runs "mdstctl receive"')]:

@@ -149,7 +149,7 @@ def test_commands_start_clean_and_leave_nothing(mesh, serve):
         pid = answer(mesh, f"sleep 60 & echo $!; {ending}", status=status)[0]
         wait_until(lambda: has_ended(pid), "the end of what the command started")
     answer(mesh, "yes", status=1)
-    assert os.listdir(f"/proc/{server.pid}/fd") == descriptors
+    wait_until(lambda: os.listdir(f"/proc/{server.pid}/fd") == descriptors, "no open pipe")
     children = Path(f"/proc/{server.pid}/task/{server.pid}/children")
     wait_until(lambda: not children.read_text(), "no zombie")
 
@@ -202,3 +202,72 @@ def test_listen_prints_only_its_topic(mesh, options, printed):
 
         wait_until(is_heard, "the listener's end")
         assert listener.returncode == 0 and listener.stdout.buffer.read() == printed
+
+
+def test_a_gone_node_is_named_and_fails_only_a_strict_command(mesh, serve):
+    for z in "n0", "n1", "n2":
+        serve(z, "--", "echo", "here")
+    mesh.stop("n3")
+    mesh.settle()
+    assert ctl(mesh, "n0", "ask", "t").stderr == "mdstctl: gone: n3 (1)\n"
+    last = json.loads(ctl(mesh, "n0", "-j", "ask", "t").stdout.splitlines()[-1])
+    assert (last["gone"], last["missing"]) == (["n3"], [])
+    for choice in ["--all"], ["--to", "n[2-3]"], ["--to", "n3"]:
+        for words in ["ask", "t"], ["send", "x"]:
+            assert "gone: n3" in ctl(mesh, "n0", *words, *choice, status=1).stderr
+    ctl(mesh, "n0", "ask", "--all", "--except", "n3", "t")
+
+
+def test_a_node_that_was_cut_off_runs_no_question_that_has_ended(mesh, serve):
+    serve("n0", "--", "true")
+    serve("n3", *SHELL)
+    mesh.ask("n2", "link", neighbor="n3", state="down")
+    wait_until(lambda: all(mesh.ask(z, "status")["nodes"] < 4 for z in ("n0", "n3")), "the split")
+    ctl(mesh, "n0", "ask", "-t", 60, "t", f"touch {mesh.folder}/ran")
+    mesh.ask("n2", "link", neighbor="n3", state="up")
+    mesh.settle()
+    assert "n3 (1):\n  later" in ctl(mesh, "n0", "ask", "t", "echo later").stdout
+    assert not (mesh.folder / "ran").exists()
+
+
+def test_an_interrupted_question_prints_what_it_has(mesh, serve):
+    serve("n0", "--", "sh", "-c", "echo early; false")
+    serve("n3", *SHELL)
+    with following(mesh, "n0", "-j", "ask", "--to", "n0,n3", "-t", 60, "t", "sleep 60") as asker:
+        assert "early" in asker.stdout.readline()
+        asker.terminate()
+        assert json.loads(asker.stdout.readline())["missing"] == ["n3"]
+        assert asker.stderr.read() == "mdstctl: failed on n0 (1)\nmdstctl: no answer from n3 (1)\n"
+        assert asker.wait() == -signal.SIGTERM
+
+
+def test_standard_error_and_late_output_reach_the_asker(mesh, serve):
+    serve("n3", *SHELL)
+    done = ctl(mesh, "n0", "ask", "--to", "n3", "t", "(sleep 0.3; echo late) & echo odd >&2")
+    assert done.stdout == "n3 (1):\n  late\n"
+    assert done.stderr == "mdstctl: standard error of n3: odd\n"
+
+
+def test_all_that_a_command_starts_is_warned_and_ended_unless_it_leaves(mesh, serve):
+    serve("n3", "--timeout", 1, "--", "bash")
+    quiet = "</dev/null >/dev/null 2>&1"
+    leaver, = answer(mesh, f"(sleep 0.1; exec setsid sleep 60) {quiet} & echo $!")
+    try:
+        grouped, stubborn, _ = answer(mesh, f"""
+            trap 'echo bye; touch {mesh.folder}/clean' EXIT
+            timeout 60 sleep 60 {quiet} & echo $!
+            (trap '' TERM; exec sleep 60) {quiet} & echo $!
+            wait""", status=1)
+        wait_until(lambda: has_ended(grouped) and has_ended(stubborn), "the end of the steps")
+        assert (mesh.folder / "clean").exists() and not has_ended(leaver)
+    finally:
+        os.kill(int(leaver), signal.SIGKILL)
+
+
+def test_bad_lines_do_not_end_a_log(mesh):
+    with mesh.connect("n1") as listener:
+        listener.ask("listen")
+        done = subprocess.run([BUILD / "mdstctl", "-s", mesh.socket_path("n0"), "send", "--lines"],
+                              input=b"caf\xe9\0\n" + b"x" * 70000 + b"\nlast", capture_output=True)
+        assert [listener.read()["text"] for _ in range(3)] == ["caf\ufffd\ufffd", "x" * 65536, "last"]
+    assert done.returncode == 1 and b"line 1 has" in done.stderr and b"line 2 is" in done.stderr

@@ -3,6 +3,7 @@
 #define MDST_CTL_INVOCATION_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include "base/usec.h"
@@ -19,12 +20,22 @@ enum {
     OPTION_PARALLEL = 1 << 15,
     OPTION_MAX_OUTPUT = 1 << 16,
     OPTION_REPLACE = 1 << 17,
+    OPTION_EXCEPT = 1 << 18,
+    OPTION_ALL = 1 << 19,
+    OPTION_RATE = 1 << 20,
+    OPTIONS_OF_CHOICE = OPTION_TO | OPTION_EXCEPT | OPTION_ALL,
 };
 
 /* The commands that `serve` runs at once. Each takes two descriptors, of the usual 1,024. */
 enum {
     DEFAULT_PARALLEL = 16,
     MAX_PARALLEL = 256,
+};
+
+/* The values of an option that may be repeated. */
+struct words {
+    const char **at;
+    size_t count;
 };
 
 struct invocation {
@@ -38,10 +49,13 @@ struct invocation {
     usec_t timeout;   /* NEVER if not given */
     int64_t nodes;
     int64_t count;
-    const char *to;    /* another node's label or name, or NULL */
+    const char *to; /* the last of `chosen`, or NULL */
+    struct words chosen;
+    struct words excepted;
     const char *topic; /* or NULL */
     int64_t parallel;
     int64_t max_output;
+    uint64_t rate; /* bytes a second, or 0 */
 };
 
 struct command {

@@ -2,21 +2,20 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
 #include <utlist.h>
 
 #include "base/failure.h"
 #include "base/memory.h"
+#include "control/value.h"
 #include "ctl/base/client.h"
 #include "ctl/base/complain.h"
+#include "ctl/messages/child.h"
 #include "ctl/messages/payload.h"
 #include "graph/weight.h"
 #include "render/field.h"
@@ -24,10 +23,23 @@
 
 /* What is kept of the asker's time, for a refusal to travel back in. */
 #define LEAST_WAY_BACK (500 * MILLISECOND)
+/* How long output may pause once the command has exited, while something else holds its pipes. */
+#define TIME_FOR_OUTPUT (2 * SECOND)
+/* `setsid program &` may not have left the session yet when its script exits. */
+#define TIME_TO_LEAVE SECOND
+#define TIME_TO_CLEAN_UP (2 * SECOND)
 
 enum {
-    MAX_ERRORS_SIZE = 2048,
-    EXIT_CANNOT_RUN = 127,
+    KEPT_ERRORS_SIZE = 2048,
+};
+
+enum phase {
+    PHASE_RUNNING,
+    PHASE_DRAINING, /* it has exited, but its pipes are open */
+    /* From here on it has been answered for. */
+    PHASE_LEAVING,
+    PHASE_TERMINATED,
+    PHASE_KILLED,
 };
 
 /* One of the command's two output pipes. */
@@ -44,11 +56,15 @@ struct job {
     struct jobs *jobs;
     json_t *id;
     char *asker;
-    pid_t pid; /* also of its process group */
+    enum phase phase;
+    pid_t pid; /* -1 if it could not be started */
+    bool has_exited;
+    siginfo_t ending;
     struct capture output;
     struct capture errors;
     struct event *timer;
     usec_t time_limit;
+    usec_t deadline;
 };
 
 static bool can_run(const char *path)
@@ -119,49 +135,118 @@ static void capture_close(struct capture *capture)
     free(capture->bytes);
 }
 
-/* Answers, and frees the job. Without a reason it has succeeded. */
-static void conclude(struct job *job, const char *reason)
+static void discard(struct job *job)
 {
-    static struct payload answer;
     struct jobs *jobs = job->jobs;
+
+    if (job->pid > 0)
+        child_reap(job->pid);
+    capture_close(&job->output);
+    capture_close(&job->errors);
+    event_free(job->timer);
+    DL_DELETE(jobs->running, job);
+    json_decref(job->id);
+    free(job->asker);
+    free(job);
+    if (jobs->running == NULL)
+        jobs->on_idle(jobs->context);
+}
+
+static void enter(struct job *job, enum phase phase, usec_t span)
+{
+    job->phase = phase;
+    event_base_update_cache_time(job->jobs->base);
+    evtimer_add(job->timer,
+                (&(struct timeval){(time_t)(span / SECOND), (suseconds_t)(span % SECOND)}));
+}
+
+static bool is_open(const struct capture *capture)
+{
+    return event_pending(capture->readable, EV_READ, NULL) != 0;
+}
+
+/* An asker's daemon of an older release does not pass them on, so they are logged too. */
+static void add_errors(const struct job *job, json_t *request)
+{
+    char *text = utf8_repair(job->errors.bytes, job->errors.size);
+    char *all = field_format(
+        "%.*s%s", (int)utf8_valid_size(text, usec_min(strlen(text), KEPT_ERRORS_SIZE)), text,
+        is_open(&job->output) ? "(something that it started may have more to print)\n" : "");
+
+    if (*all != '\0') {
+        json_object_set_new(request, "stderr", json_string(all));
+        complain("question from %s: standard error: %s", job->asker, all);
+    }
+    free(all);
+    free(text);
+}
+
+/* Without a reason it has succeeded. */
+static void answer(struct job *job, const char *reason)
+{
+    struct payload *payload = memory_new(1, sizeof *payload);
     json_t *request = request_for("answer");
 
     if (reason) {
-        describe_failure(&answer, job, reason);
+        describe_failure(payload, job, reason);
         json_object_set_new(request, "failed", json_true());
         complain("question from %s: %s", job->asker, reason);
     } else {
-        answer.size = job->output.size;
-        memcpy(answer.bytes, job->output.bytes, answer.size);
+        payload->size = job->output.size;
+        memcpy(payload->bytes, job->output.bytes, payload->size);
+        add_errors(job, request);
     }
-    payload_put(&answer, request);
-    json_object_set_new(request, "id", job->id);
-    capture_close(&job->output);
-    capture_close(&job->errors);
-    if (job->timer)
-        event_free(job->timer);
-    DL_DELETE(jobs->running, job);
-    jobs->count--;
-    free(job->asker);
-    free(job);
-    jobs->on_answer(jobs->context, request);
+    payload_put(payload, request);
+    free(payload);
+    json_object_set(request, "id", job->id);
+    job->jobs->on_answer(job->jobs->context, request);
 }
 
-/* Only for a command that has not been waited for, so that its number is still its own. */
-static void kill_group(const struct job *job)
+/* The pipes stay open, or a command that says something as it cleans up would die of SIGPIPE. */
+static void terminate(struct job *job)
 {
-    kill(job->pid, SIGKILL); /* It may not have made its group yet. */
-    kill(-job->pid, SIGKILL);
+    child_signal_session(job->pid, SIGTERM);
+    child_signal_session(job->pid, SIGCONT);
+    enter(job, PHASE_TERMINATED, TIME_TO_CLEAN_UP);
 }
 
 static void cancel(struct job *job, const char *reason)
 {
-    kill_group(job);
-    conclude(job, reason);
+    terminate(job);
+    answer(job, reason);
 }
 
-/* Returns whether there may be more to read at once. */
-static bool capture_read(struct capture *capture)
+static void answer_with_ending(struct job *job)
+{
+    const siginfo_t *ending = &job->ending;
+    struct failure reason = {""};
+
+    if (ending->si_code != CLD_EXITED)
+        failure_set(&reason, "ended by signal %d (%s)", ending->si_status,
+                    strsignal(ending->si_status));
+    else if (ending->si_status != 0)
+        failure_set(&reason, "exit status %d", ending->si_status);
+    enter(job, PHASE_LEAVING, TIME_TO_LEAVE);
+    answer(job, *reason.text ? reason.text : NULL);
+}
+
+/* Acts on an exit, on output and on a pipe's end. It may free the job. */
+static void review(struct job *job)
+{
+    const usec_t left = job->deadline - usec_min(job->deadline, clock_now());
+    const bool is_quiet = !is_open(&job->output) && !is_open(&job->errors);
+
+    if (!job->has_exited)
+        return;
+    if (job->phase <= PHASE_DRAINING && is_quiet)
+        answer_with_ending(job);
+    else if (job->phase <= PHASE_DRAINING)
+        enter(job, PHASE_DRAINING, usec_min(left, TIME_FOR_OUTPUT));
+    if (job->phase == PHASE_KILLED || (is_quiet && !child_signal_session(job->pid, 0)))
+        discard(job);
+}
+
+static void capture_read(struct capture *capture)
 {
     char surplus[4096];
     size_t room = capture->most - capture->size;
@@ -175,12 +260,6 @@ static bool capture_read(struct capture *capture)
         capture->size += (size_t)size;
     else if (size > 0)
         capture->has_overflowed = true;
-    return size > 0 && room > 0;
-}
-
-static void explain_overflow(const struct job *job, struct failure *reason)
-{
-    failure_set(reason, "ended: it printed more than the limit of %zu bytes", job->output.most);
 }
 
 static void on_readable(evutil_socket_t fd, short what, void *context)
@@ -190,24 +269,42 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
 
     (void)what;
     capture_read(fd == event_get_fd(job->output.readable) ? &job->output : &job->errors);
-    if (job->output.has_overflowed) {
-        explain_overflow(job, &reason);
+    if (job->output.has_overflowed && job->phase <= PHASE_DRAINING) {
+        failure_set(&reason, "ended: it printed more than the limit of %zu bytes",
+                    job->output.most);
         cancel(job, reason.text);
     }
+    review(job);
 }
 
-static void on_overdue(evutil_socket_t fd, short what, void *context)
+static void cancel_overdue(struct job *job)
 {
-    struct job *job = context;
     struct failure reason;
 
-    (void)fd, (void)what;
-    if (job->time_limit == job->jobs->most_time)
+    if (job->time_limit == job->jobs->rules.most_time)
         failure_set(&reason, "ended: it ran longer than the limit of %s s",
                     length_format(job->time_limit).text);
     else
         failure_set(&reason, "ended: it ran longer than the asker waits (ask --timeout)");
     cancel(job, reason.text);
+}
+
+static void on_timer(evutil_socket_t fd, short what, void *context)
+{
+    struct job *job = context;
+
+    (void)fd, (void)what;
+    if (job->phase == PHASE_RUNNING) {
+        cancel_overdue(job);
+    } else if (job->phase == PHASE_DRAINING) {
+        answer_with_ending(job);
+    } else if (job->phase == PHASE_LEAVING) {
+        terminate(job);
+    } else {
+        child_signal_session(job->pid, SIGKILL);
+        job->phase = PHASE_KILLED;
+        review(job);
+    }
 }
 
 /* Returns the command's end of the pipe, or -1. */
@@ -226,68 +323,32 @@ static int capture_open(struct job *job, struct capture *capture, size_t most)
 }
 
 /* A file in memory, so that nothing waits for the command to read it. Returns -1 on failure. */
-static int input_open(const json_t *question)
+static int input_open(const struct line *question)
 {
-    static struct payload input;
     int fd = memfd_create("question", MFD_CLOEXEC);
 
-    payload_get(&input, question);
-    for (size_t done = 0; fd >= 0 && done < input.size;) {
-        ssize_t size = pwrite(fd, input.bytes + done, input.size - done, (off_t)done);
-
-        if (size < 0) {
-            close(fd);
-            return -1;
-        }
-        done += (size_t)size;
-    }
-    return fd;
+    if (fd < 0 || pwrite(fd, question->body, question->size, 0) == (ssize_t)question->size)
+        return fd;
+    close(fd);
+    return -1;
 }
 
-/* In a session of its own: it has no terminal, and one signal ends all that it starts. */
-_Noreturn static void become_command(const struct jobs *jobs, const int *streams, pid_t parent)
-{
-    sigset_t none;
-
-    setsid();
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (getppid() != parent)
-        _exit(EXIT_CANNOT_RUN);
-    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-        dup2(streams[fd], fd);
-    for (int number = 1; number < NSIG; number++)
-        (void)signal(number, SIG_DFL);
-    sigemptyset(&none);
-    sigprocmask(SIG_SETMASK, &none, NULL);
-    execv(jobs->program, jobs->arguments);
-    dprintf(STDERR_FILENO, "cannot run %s: %s\n", jobs->program, strerror(errno));
-    _exit(EXIT_CANNOT_RUN);
-}
-
-/* Returns 0, or why it could not. */
-static int spawn(struct job *job, const json_t *question)
+static bool spawn(struct job *job, const struct line *question, struct failure *failure)
 {
     int streams[] = {input_open(question), -1, -1};
-    pid_t parent = getpid();
-    sigset_t all;
-    sigset_t before;
 
     if (streams[STDIN_FILENO] >= 0)
-        streams[STDOUT_FILENO] = capture_open(job, &job->output, job->jobs->most_output);
+        streams[STDOUT_FILENO] = capture_open(job, &job->output, job->jobs->rules.most_output);
     if (streams[STDOUT_FILENO] >= 0)
-        streams[STDERR_FILENO] = capture_open(job, &job->errors, MAX_ERRORS_SIZE);
-    sigfillset(&all);
-    sigprocmask(SIG_SETMASK, &all, &before); /* The child must not run our handlers. */
-    job->pid = streams[STDERR_FILENO] >= 0 ? fork() : -1;
-    if (job->pid == 0)
-        become_command(job->jobs, streams, parent);
-
-    int error = job->pid < 0 ? errno : 0;
-    sigprocmask(SIG_SETMASK, &before, NULL);
+        streams[STDERR_FILENO] = capture_open(job, &job->errors, KEPT_ERRORS_SIZE);
+    if (streams[STDERR_FILENO] >= 0)
+        job->pid = child_start(job->jobs->rules.program, job->jobs->rules.arguments, streams);
+    if (job->pid < 0)
+        failure_set(failure, "not run: %s", strerror(errno));
     for (size_t i = 0; i < COUNT_OF(streams); i++)
         if (streams[i] >= 0)
             close(streams[i]);
-    return error;
+    return job->pid > 0;
 }
 
 static usec_t time_limit_for(const struct jobs *jobs, const json_t *question)
@@ -295,83 +356,69 @@ static usec_t time_limit_for(const struct jobs *jobs, const json_t *question)
     double seconds = json_number_value(json_object_get(question, "timeout"));
 
     if (!field_is_set(question, "timeout"))
-        return jobs->most_time;
+        return jobs->rules.most_time;
 
     usec_t left = seconds > 0 ? (usec_t)(seconds * (double)SECOND) : 0;
     usec_t way_back = usec_min(left / 4, usec_max(LEAST_WAY_BACK, left / 20));
-    return usec_min(jobs->most_time, left - way_back);
+    return usec_min(jobs->rules.most_time, left - way_back);
 }
 
-void jobs_start(struct jobs *jobs, const json_t *question)
+static bool has_room(const struct jobs *jobs, struct failure *failure)
+{
+    size_t count = 0;
+
+    for (const struct job *job = jobs->running; job; job = job->next)
+        count += job->pid > 0 && (!job->has_exited || job->phase == PHASE_DRAINING);
+    return count < jobs->rules.most_at_once ||
+           failure_set(failure, "not run: busy with the limit of %zu at once",
+                       jobs->rules.most_at_once);
+}
+
+void jobs_start(struct jobs *jobs, const struct line *question)
 {
     struct job *job = memory_new(1, sizeof *job);
     struct failure reason;
 
     *job = (struct job){.jobs = jobs,
-                        .id = json_incref(json_object_get(question, "id")),
-                        .asker = field_text(question, "label"),
-                        .time_limit = time_limit_for(jobs, question)};
+                        .id = json_incref(json_object_get(question->fields, "id")),
+                        .asker = field_text(question->fields, "label"),
+                        .pid = -1,
+                        .timer = evtimer_new(jobs->base, on_timer, job),
+                        .time_limit = time_limit_for(jobs, question->fields)};
+    job->deadline = clock_now() + job->time_limit;
     DL_APPEND(jobs->running, job);
-    if (++jobs->count > jobs->most_at_once) {
-        failure_set(&reason, "not run: busy with the limit of %zu at once", jobs->most_at_once);
-        conclude(job, reason.text);
-        return;
+    if (has_room(jobs, &reason) && spawn(job, question, &reason)) {
+        enter(job, PHASE_RUNNING, job->time_limit);
+    } else {
+        answer(job, reason.text);
+        discard(job);
     }
-
-    int error = spawn(job, question);
-    if (error != 0) {
-        failure_set(&reason, "not run: %s", strerror(error));
-        conclude(job, reason.text);
-        return;
-    }
-
-    struct timeval limit = {(time_t)(job->time_limit / SECOND),
-                            (suseconds_t)(job->time_limit % SECOND)};
-    job->timer = evtimer_new(jobs->base, on_overdue, job);
-    event_base_update_cache_time(jobs->base);
-    evtimer_add(job->timer, &limit);
-}
-
-/* It does not wait for the pipes' end, which a process that left the group could put off. */
-static void finish(struct job *job, const siginfo_t *ending)
-{
-    struct failure reason = {""};
-
-    kill_group(job);
-    while (capture_read(&job->output))
-        continue;
-    while (capture_read(&job->errors))
-        continue;
-    if (job->output.has_overflowed)
-        explain_overflow(job, &reason);
-    else if (ending->si_code != CLD_EXITED)
-        failure_set(&reason, "ended by signal %d (%s)", ending->si_status,
-                    strsignal(ending->si_status));
-    else if (ending->si_status != 0)
-        failure_set(&reason, "exit status %d", ending->si_status);
-    conclude(job, *reason.text ? reason.text : NULL);
 }
 
 void jobs_collect(struct jobs *jobs)
 {
-    for (;;) {
-        siginfo_t ending = {0};
-        struct job *job;
-
-        if (waitid(P_ALL, 0, &ending, WEXITED | WNOHANG | WNOWAIT) < 0 || ending.si_pid == 0)
-            return;
-        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it misses that job->jobs is `jobs` */
-        DL_SEARCH_SCALAR(jobs->running, job, pid, ending.si_pid);
-        if (job)
-            finish(job, &ending);
-        waitpid(ending.si_pid, NULL, 0);
+    for (struct job *job = jobs->running, *next; job; job = next) {
+        next = job->next;
+        if (!job->has_exited && child_has_exited(job->pid, &job->ending)) {
+            job->has_exited = true;
+            review(job);
+        }
     }
 }
 
 void jobs_cancel(struct jobs *jobs, const char *reason)
 {
+    for (struct job *job = jobs->running; job; job = job->next) {
+        if (job->phase <= PHASE_DRAINING)
+            cancel(job, reason);
+    }
+}
+
+void jobs_free(struct jobs *jobs)
+{
     for (struct job *job = jobs->running, *next; job; job = next) {
         next = job->next;
-        cancel(job, reason);
+        child_signal_session(job->pid, SIGKILL);
+        discard(job);
     }
 }

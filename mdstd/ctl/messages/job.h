@@ -6,32 +6,40 @@
 #include <jansson.h>
 
 #include "base/usec.h"
+#include "client/line.h"
 
-struct jobs {
-    struct event_base *base;
-    char *program; /* its path */
+struct job_rules {
+    const char *program; /* its path */
     char *const *arguments;
     usec_t most_time;
     size_t most_output;
     size_t most_at_once;
+};
+
+struct jobs {
+    struct event_base *base;
+    struct job_rules rules;
     /* Gets an `answer` request for every question, and takes it over. */
     void (*on_answer)(void *context, json_t *answer);
+    void (*on_idle)(void *context); /* the last job's processes are gone */
     void *context;
 
     struct job *running;
-    size_t count;
 };
 
 /* The path that the word stands for, to be freed. Fails unless it can be run. */
 char *program_find(const char *word);
 
 /* A question that cannot be taken is answered at once, with the reason. */
-void jobs_start(struct jobs *jobs, const json_t *question);
+void jobs_start(struct jobs *jobs, const struct line *question);
 
 /* To be called at SIGCHLD. */
 void jobs_collect(struct jobs *jobs);
 
-/* Kills every command, and gives the reason as its answer. */
+/* Ends every command, and gives the reason as its answer. That takes until on_idle(). */
 void jobs_cancel(struct jobs *jobs, const char *reason);
+
+/* Kills what is left, without an answer. */
+void jobs_free(struct jobs *jobs);
 
 #endif

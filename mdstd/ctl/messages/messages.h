@@ -4,7 +4,7 @@
 
 #include "ctl/base/invocation.h"
 
-/* broadcast.c and listen.c */
+/* send.c and listen.c */
 void run_send(const struct invocation *invocation);
 void run_listen(const struct invocation *invocation);
 

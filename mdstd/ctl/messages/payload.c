@@ -30,16 +30,45 @@ void payload_join_words(struct payload *payload, char *const *words, int count)
     }
 }
 
-bool payload_read_input(struct payload *payload, int delimiter)
+static bool read_until(struct payload *payload, int delimiter, bool *is_cut)
 {
     int byte;
 
     payload->size = 0;
-    while ((byte = getchar()) != EOF && byte != delimiter)
-        append(payload, (char)byte);
+    while ((byte = getchar()) != EOF && byte != delimiter) {
+        if (is_cut != NULL && payload->size == sizeof payload->bytes)
+            *is_cut = true;
+        else
+            append(payload, (char)byte);
+    }
     if (ferror(stdin))
         fail("cannot read standard input: %s", strerror(errno));
     return byte != EOF || payload->size > 0;
+}
+
+bool payload_read_input(struct payload *payload)
+{
+    return read_until(payload, EOF, NULL);
+}
+
+bool payload_read_line(struct payload *payload, bool *is_cut)
+{
+    *is_cut = false;
+    return read_until(payload, '\n', is_cut);
+}
+
+bool payload_repair(struct payload *payload, bool *is_cut)
+{
+    if (payload_text_size(payload) == payload->size)
+        return false;
+
+    char *text = utf8_repair(payload->bytes, payload->size);
+
+    payload->size = utf8_valid_size(text, strnlen(text, sizeof payload->bytes));
+    *is_cut |= text[payload->size] != '\0';
+    memcpy(payload->bytes, text, payload->size);
+    free(text);
+    return true;
 }
 
 size_t payload_text_size(const struct payload *payload)

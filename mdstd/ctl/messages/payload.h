@@ -14,7 +14,12 @@ struct payload {
 
 /* Both fail if the payload would be too long. The second returns false if nothing was left. */
 void payload_join_words(struct payload *payload, char *const *words, int count);
-bool payload_read_input(struct payload *payload, int delimiter);
+bool payload_read_input(struct payload *payload);
+
+/* A line of standard input, or as much of it as fits. False at the end. */
+bool payload_read_line(struct payload *payload, bool *is_cut);
+/* Makes it text, with U+FFFD for what is not. Returns whether there was any such. */
+bool payload_repair(struct payload *payload, bool *is_cut);
 
 /* How many bytes at the start are UTF-8 with no NUL. */
 size_t payload_text_size(const struct payload *payload);

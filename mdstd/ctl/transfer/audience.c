@@ -1,133 +1,104 @@
 #include "ctl/transfer/audience.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/memory.h"
 #include "graph/weight.h"
 #include "render/field.h"
 
-/* The others do not wait for a receiver that is silent for longer. It can catch up later. */
-#define LONGEST_HOLDUP SECOND
-
-static struct member *add(struct audience *audience, const char *label)
+struct audience audience_create(struct choice choice)
 {
-    if (audience->count == MAX_NODES)
-        return NULL;
-    MEMORY_APPEND(audience->members, audience->count);
+    struct audience audience = {choice, memory_new(choice.count, sizeof *audience.members)};
 
-    struct member *member = &audience->members[audience->count++];
+    for (size_t i = 0; i < choice.count; i++)
+        audience.members[i].presence = choice.nodes[i].is_gone ? PRESENCE_GONE : PRESENCE_UNKNOWN;
+    return audience;
+}
 
-    (void)snprintf(member->label, sizeof member->label, "%s", label);
+void audience_free(struct audience *audience)
+{
+    choice_free(&audience->choice);
+    free(audience->members);
+}
+
+/* A reset changes a node's name, and a restart its receiver's id. A node has one receiver. */
+struct member *audience_hear(struct audience *audience, const json_t *line, uint64_t receiver)
+{
+    struct choice *choice = &audience->choice;
+    const char *name = field_string(line, "name");
+    const char *label = field_string(line, "label");
+    size_t index = choice_find(choice, name, label);
+
+    for (size_t i = 0; index == choice->count && i < choice->count; i++) {
+        if (audience->members[i].receipt.receiver == receiver)
+            index = i;
+    }
+    if (index == choice->count) {
+        if (!choice->is_everyone || choice->count >= 2 * (size_t)MAX_NODES)
+            return NULL;
+        MEMORY_APPEND(audience->members, choice->count);
+        choice_add(choice, name, label);
+    }
+
+    struct member *member = &audience->members[index];
+
+    choice_rename(choice, index, name);
+    if (member->receipt.receiver != receiver && !member_has_it(member))
+        member->receipt = (struct receipt){.receiver = receiver};
+    member->presence = PRESENCE_RECEIVER;
+    member->silence = 0;
     return member;
 }
 
-/* A reset changes a receiver's name, and a restart its id. A node has one receiver at a time. */
-static struct member *identify(struct audience *audience, const json_t *line, uint64_t receiver)
+/* A daemon of an older release gives no names, and then any twin that is unknown will do. */
+void audience_take_unserved(struct audience *audience, const json_t *line)
 {
-    const char *name = field_string(line, "name");
-    const char *label = field_string(line, "label");
-    struct member *found = NULL;
+    const struct choice *choice = &audience->choice;
+    const json_t *labels = json_object_get(line, "unserved");
+    const json_t *names = json_object_get(line, "unserved_names");
 
-    for (size_t i = 0; i < audience->count; i++) {
-        struct member *member = &audience->members[i];
+    for (size_t k = 0; k < json_array_size(labels); k++) {
+        const char *label = json_string_value(json_array_get(labels, k));
+        const char *name = json_string_value(json_array_get(names, k));
+        size_t index = choice_find(choice, name ? name : "", label ? label : "");
 
-        if (member->receipt.receiver == receiver) {
-            found = member;
-            break;
+        for (size_t i = 0; index == choice->count && label != NULL && i < choice->count; i++) {
+            if (audience->members[i].presence == PRESENCE_UNKNOWN &&
+                strcmp(choice->nodes[i].label, label) == 0)
+                index = i;
         }
-        if (strcmp(member->name, name) == 0 ||
-            (found == NULL && *member->name == '\0' && strcmp(member->label, label) == 0))
-            found = member;
+        if (index < choice->count && audience->members[index].presence != PRESENCE_RECEIVER)
+            audience->members[index].presence = PRESENCE_NO_RECEIVER;
     }
-    if (found == NULL && (found = add(audience, label)) == NULL)
-        return NULL;
-    (void)snprintf(found->name, sizeof found->name, "%s", name);
-    if (found->receipt.receiver != receiver && found->receipt.standing != STANDING_STORED)
-        found->receipt = (struct receipt){.receiver = receiver};
-    found->silence = 0;
-    return found;
 }
 
-void audience_take_receipt(struct audience *audience, const json_t *line,
-                           const struct receipt *receipt)
+void audience_follow(struct audience *audience, const json_t *members)
 {
-    struct member *member = identify(audience, line, receipt->receiver);
-
-    /* Even one that was given up on may come back while others keep the sender at work. */
-    if (member != NULL && member->receipt.standing != STANDING_STORED)
-        member->receipt = *receipt;
-}
-
-void audience_take_answer(struct audience *audience, const json_t *line, uint64_t receiver)
-{
-    struct member *member = identify(audience, line, receiver);
-
-    if (member != NULL)
-        member->is_on_roll = true;
-}
-
-void audience_add_mute(struct audience *audience, const char *label)
-{
-    struct member *member = NULL;
-
-    for (size_t i = 0; i < audience->count && member == NULL; i++) {
-        if (!audience->members[i].is_on_roll && strcmp(audience->members[i].label, label) == 0)
-            member = &audience->members[i];
+    choice_follow(&audience->choice, members);
+    for (size_t i = 0; i < audience->choice.count; i++) {
+        if (audience->choice.nodes[i].is_gone && audience->members[i].presence == PRESENCE_UNKNOWN)
+            audience->members[i].presence = PRESENCE_LEFT;
     }
-    if (member == NULL && (member = add(audience, label)) != NULL)
-        member->silence = LONGEST_HOLDUP;
-    if (member != NULL)
-        member->is_on_roll = true;
 }
 
-static void give_up(struct receipt *receipt, const char *reason)
+void member_give_up(struct member *member, const char *reason)
 {
-    if (standing_is_final(receipt->standing))
+    if (!member_is_awaited(member))
         return;
-    receipt->standing = STANDING_FAILED;
-    (void)snprintf(receipt->reason, sizeof receipt->reason, "%.255s", reason);
+    member->receipt.standing = STANDING_FAILED;
+    (void)snprintf(member->receipt.reason, sizeof member->receipt.reason, "%.255s", reason);
 }
 
 void audience_pass_time(struct audience *audience, usec_t span, usec_t patience)
 {
-    for (size_t i = 0; i < audience->count; i++) {
-        struct member *member = &audience->members[i];
-        char reason[MAX_REASON_SIZE];
+    char reason[MAX_REASON_SIZE];
 
-        member->silence += span;
-        if (member->silence <= patience || standing_is_final(member->receipt.standing))
-            continue;
-        (void)snprintf(reason, sizeof reason, "its receiver was silent for %s s",
-                       length_format(patience).text);
-        give_up(&member->receipt, reason);
+    (void)snprintf(reason, sizeof reason, "its receiver was silent for %s s",
+                   length_format(patience).text);
+    for (size_t i = 0; i < audience->choice.count; i++) {
+        audience->members[i].silence += span;
+        if (audience->members[i].silence > patience)
+            member_give_up(&audience->members[i], reason);
     }
-}
-
-void audience_give_up(struct audience *audience, const char *reason)
-{
-    for (size_t i = 0; i < audience->count; i++)
-        give_up(&audience->members[i].receipt, reason);
-}
-
-struct outlook audience_outlook(const struct audience *audience, uint64_t mark, uint64_t turned_at)
-{
-    struct outlook outlook = {
-        .least_held = UINT64_MAX, .has_room = true, .first_missed = UINT64_MAX};
-
-    for (size_t i = 0; i < audience->count; i++) {
-        const struct receipt *receipt = &audience->members[i].receipt;
-
-        if (standing_is_final(receipt->standing))
-            continue;
-        outlook.unfinished++;
-        outlook.least_held = usec_min(outlook.least_held, receipt->held);
-        if (audience->members[i].silence >= LONGEST_HOLDUP)
-            continue;
-        outlook.has_room &= mark - receipt->mark < receipt->window;
-        if (receipt->standing == STANDING_BEHIND && receipt->mark > turned_at)
-            outlook.first_missed = usec_min(outlook.first_missed, receipt->held);
-        else
-            outlook.any_in_step = true;
-    }
-    return outlook;
 }

@@ -5,47 +5,62 @@
 
 #include "ctl/transfer/progress.h"
 #include "render/field.h"
+#include "render/fold.h"
 #include "text/display.h"
 
-static int compare_labels(const void *a, const void *b)
+static const char *reason_of(const struct member *member, const struct source *source)
 {
-    return strverscmp(((const struct member *)a)->label, ((const struct member *)b)->label);
+    if (member_has_it(member))
+        return NULL;
+    return source->is_bundle && member->receipt.mark > 0 && !member->receipt.is_new
+               ? "its receiver is too old for folders, and for several files at once"
+               : member->receipt.reason;
 }
 
-static bool has_file(const struct member *member)
+static json_t *list_nodes(const struct audience *audience, enum presence presence, bool as_titles)
 {
-    return member->receipt.standing == STANDING_STORED;
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < audience->choice.count; i++) {
+        const struct chosen *node = &audience->choice.nodes[i];
+
+        if (audience->members[i].presence == presence)
+            json_array_append_new(list, value_of_text(as_titles ? node->title : node->label));
+    }
+    return list;
 }
 
-static void print_json(const struct audience *audience, const struct source *source,
-                       json_t *missing)
+static void print_json(const struct audience *audience, const struct source *source)
 {
     json_t *rows = json_array();
     char digest[2 * DIGEST_SIZE + 1];
 
-    for (size_t i = 0; i < audience->count; i++) {
+    for (size_t i = 0; i < audience->choice.count; i++) {
         const struct member *member = &audience->members[i];
+        const struct chosen *node = &audience->choice.nodes[i];
 
-        json_array_append_new(
-            rows,
-            json_pack("{sososbso}", "name", value_of_text(*member->name ? member->name : NULL),
-                      "label", value_of_text(member->label), "stored", has_file(member), "reason",
-                      value_of_text(has_file(member) ? NULL : member->receipt.reason)));
+        if (member_counts(member))
+            json_array_append_new(rows, json_pack("{sososbso}", "name", value_of_text(node->name),
+                                                  "label", value_of_text(node->label), "stored",
+                                                  member_has_it(member), "reason",
+                                                  value_of_text(reason_of(member, source))));
     }
     sodium_bin2hex(digest, sizeof digest, source->digest, DIGEST_SIZE);
 
-    json_t *report = json_pack("{sososososO}", "file", value_of_text(source->name), "size",
-                               value_of_count(source->size), "blake2b",
-                               value_of_text(source->has_digest ? digest : NULL), "receivers", rows,
-                               "missing", missing);
+    json_t *report =
+        json_pack("{sososososososo}", "file", value_of_text(source->name), "size",
+                  value_of_count(source->size), "blake2b",
+                  value_of_text(source->has_digest && !source->is_bundle ? digest : NULL),
+                  "receivers", rows, "missing", list_nodes(audience, PRESENCE_LEFT, false), "gone",
+                  list_nodes(audience, PRESENCE_GONE, false), "unserved",
+                  list_nodes(audience, PRESENCE_NO_RECEIVER, false));
 
     value_print(report, stdout, REPLY_DUMP_FLAGS);
     putchar('\n');
     json_decref(report);
 }
 
-/* Takes over the text. */
-static void print_line(char *text)
+void print_line(char *text)
 {
     char *line = display_escape(text, strlen(text));
 
@@ -54,31 +69,43 @@ static void print_line(char *text)
     free(text);
 }
 
-size_t outcome_print(struct audience *audience, const struct source *source, json_t *missing,
-                     bool as_json)
+static void print_text(const struct audience *audience, const struct source *source)
 {
-    size_t stored = 0;
+    json_t *unserved = list_nodes(audience, PRESENCE_NO_RECEIVER, true);
+    char *folded = fold_labels(unserved);
 
-    if (audience->count > 0)
-        qsort(audience->members, audience->count, sizeof *audience->members, compare_labels);
-    for (size_t i = 0; i < audience->count; i++)
-        stored += has_file(&audience->members[i]);
-    if (as_json) {
-        print_json(audience, source, missing);
-        return stored;
-    }
-    for (size_t i = 0; i < audience->count; i++) {
+    for (size_t i = 0; i < audience->choice.count; i++) {
         const struct member *member = &audience->members[i];
+        const char *title = audience->choice.nodes[i].title;
 
-        print_line(has_file(member)
-                       ? field_format("%s: has it", member->label)
-                       : field_format("%s: failed: %s", member->label, member->receipt.reason));
+        if (member_has_it(member))
+            printf("%s: has it\n", title);
+        else if (member_counts(member))
+            print_line(field_format("%s: failed: %s", title, reason_of(member, source)));
+        else if (member->presence == PRESENCE_LEFT)
+            printf("%s: not heard from; it may have no receiver\n", title);
+        else if (member->presence == PRESENCE_GONE)
+            printf("%s: gone\n", title);
     }
-    for (size_t i = 0; i < json_array_size(missing); i++)
-        print_line(field_format("%s: not heard from; it may have no receiver",
-                                json_string_value(json_array_get(missing, i))));
-    if (stored > 0 && stored == audience->count)
+    if (json_array_size(unserved) > 0)
+        printf("%s: no receiver\n", folded);
+    free(folded);
+    json_decref(unserved);
+}
+
+struct outcome outcome_print(const struct audience *audience, const struct source *source,
+                             bool as_json)
+{
+    struct outcome outcome = {0};
+
+    for (size_t i = 0; i < audience->choice.count; i++) {
+        outcome.receivers += member_counts(&audience->members[i]);
+        outcome.stored += member_has_it(&audience->members[i]);
+    }
+    (as_json ? print_json : print_text)(audience, source);
+    if (!as_json && outcome.stored > 0 && outcome.stored == outcome.receivers)
         print_line(field_format("%s (%s) is on %zu node%s", source->name,
-                                size_format(source->size).text, stored, stored == 1 ? "" : "s"));
-    return stored;
+                                size_format(source->size).text, outcome.stored,
+                                outcome.stored == 1 ? "" : "s"));
+    return outcome;
 }

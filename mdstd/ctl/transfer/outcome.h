@@ -2,11 +2,18 @@
 #ifndef MDST_CTL_OUTCOME_H
 #define MDST_CTL_OUTCOME_H
 
+#include "ctl/files/source.h"
 #include "ctl/transfer/audience.h"
-#include "ctl/transfer/source.h"
 
-/* `missing` holds the labels of the nodes that were not heard from. Returns how many have it. */
-size_t outcome_print(struct audience *audience, const struct source *source, json_t *missing,
-                     bool as_json);
+struct outcome {
+    size_t receivers;
+    size_t stored;
+};
+
+struct outcome outcome_print(const struct audience *audience, const struct source *source,
+                             bool as_json);
+
+/* Takes over the text, and prints it escaped. */
+void print_line(char *text);
 
 #endif

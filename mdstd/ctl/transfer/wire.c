@@ -3,24 +3,12 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "ctl/base/complain.h"
-
 struct topic receipt_topic(uint64_t transfer)
 {
     struct topic topic;
 
     (void)snprintf(topic.text, sizeof topic.text, FILE_TOPIC ".%016" PRIx64, transfer);
     return topic;
-}
-
-uint64_t draw_id(void)
-{
-    uint64_t id = 0;
-
-    if (sodium_init() < 0)
-        fail("cannot start libsodium");
-    randombytes_buf(&id, sizeof id);
-    return id | 1;
 }
 
 static void write_text(struct writer *out, const char *text)
@@ -56,6 +44,10 @@ void notice_write(const struct notice *notice, struct writer *out)
         write_u8(out, notice->digest != NULL);
         if (notice->digest != NULL)
             write_bytes(out, notice->digest, DIGEST_SIZE);
+        if (notice->is_new) {
+            write_u8(out, notice->is_bundle);
+            write_u64(out, notice->stamp);
+        }
     }
 }
 
@@ -63,7 +55,7 @@ bool notice_read(struct reader in, struct notice *notice)
 {
     const uint8_t kind = read_u8(&in);
 
-    if (kind > NOTICE_END)
+    if (kind > NOTICE_ECHO)
         return false;
     *notice = (struct notice){.kind = (enum notice_kind)kind};
     notice->transfer = read_u64(&in);
@@ -79,6 +71,11 @@ bool notice_read(struct reader in, struct notice *notice)
         read_text(&in, notice->name);
         if (read_u8(&in) != 0)
             notice->digest = read_bytes(&in, DIGEST_SIZE);
+        notice->is_new = in.left > 0;
+        if (notice->is_new) {
+            notice->is_bundle = read_u8(&in) != 0;
+            notice->stamp = read_u64(&in);
+        }
     }
     return !in.failed && notice->size <= INT64_MAX && notice->chunk_size <= CHUNK_SIZE;
 }
@@ -91,6 +88,8 @@ void receipt_write(const struct receipt *receipt, struct writer *out)
     write_u64(out, receipt->window);
     write_u64(out, receipt->held);
     write_text(out, receipt->reason);
+    if (receipt->is_new)
+        write_u64(out, receipt->stamp);
 }
 
 bool receipt_read(struct reader in, struct receipt *receipt)
@@ -105,5 +104,7 @@ bool receipt_read(struct reader in, struct receipt *receipt)
     receipt->window = read_u64(&in);
     receipt->held = read_u64(&in);
     read_text(&in, receipt->reason);
+    receipt->is_new = in.left > 0;
+    receipt->stamp = receipt->is_new ? read_u64(&in) : 0;
     return !in.failed && receipt->receiver != 0;
 }

@@ -1,34 +1,40 @@
 /*
  * What `put` and `receive` say to each other, as the "data" of messages.
  *
- * The sender broadcasts the file's chunks in order, and between them its offer, again and again.
- * Each receiver sends receipts to the sender alone. They pace the sender, since a daemon does not
- * wait for its listeners, and they show who has missed something. For those the sender goes back.
+ * The sender calls the roll, with its offer as the question. It then sends the chunks in order, and
+ * between them its offer, again and again. Each receiver sends receipts to the sender alone. They
+ * pace the sender, since a daemon does not wait for its listeners, and they show who has missed
+ * something. For those the sender goes back.
+ *
+ * Messages outlast their sender, so a receiver stores nothing until the sender has echoed a fresh
+ * stamp of the receiver's own clock. The older release knows no echo, and ignores the fields that
+ * are marked as new.
  */
 #ifndef MDST_CTL_WIRE_H
 #define MDST_CTL_WIRE_H
 
-#include <limits.h>
-#include <sodium.h>
-
 #include "base/bounds.h"
 #include "base/bytes.h"
 #include "base/usec.h"
+#include "ctl/files/entry.h"
 
 /* Receivers listen to it, and serve it: to any question they answer with their id. */
 #define FILE_TOPIC "mdstctl.put"
+/* What is broadcast there is only for receivers that the roll call has invited. */
+#define INVITED_TOPIC FILE_TOPIC ".invited"
 
 enum {
     CHUNK_SIZE = MAX_MESSAGE_SIZE - 64,
-    DIGEST_SIZE = crypto_generichash_BYTES_MAX, /* BLAKE2b, as b2sum has it */
     MAX_REASON_SIZE = 255,
+    MAX_RECEIPT_SIZE = 512,
 };
 
 /* These numbers are on the wire. Other kinds are ignored. */
 enum notice_kind {
     NOTICE_OFFER,
     NOTICE_CHUNK,
-    NOTICE_END, /* the sender has stopped, whether or not it was done */
+    NOTICE_END,  /* the sender has stopped, whether or not it was done */
+    NOTICE_ECHO, /* its mark is a receipt's stamp */
 };
 
 enum standing {
@@ -53,6 +59,9 @@ struct notice {
     usec_t patience;
     const uint8_t *digest; /* NULL until the sender has read the whole file */
     char name[NAME_MAX + 1];
+    bool is_new; /* it has the following, and its sender echoes */
+    bool is_bundle;
+    uint64_t stamp; /* of a single file */
 };
 
 struct receipt {
@@ -62,6 +71,8 @@ struct receipt {
     uint64_t window;   /* how far the sender's mark may run ahead of that */
     uint64_t held;     /* bytes of the file */
     char reason[MAX_REASON_SIZE + 1];
+    bool is_new;  /* it has the following */
+    usec_t stamp; /* to be echoed, unless it is 0 */
 };
 
 struct topic {
@@ -75,14 +86,16 @@ static inline bool standing_is_final(enum standing standing)
 
 struct topic receipt_topic(uint64_t transfer);
 
-/* A random id, never 0. It also readies the hash functions. */
-uint64_t draw_id(void);
-
 void notice_write(const struct notice *notice, struct writer *out);
 void receipt_write(const struct receipt *receipt, struct writer *out);
 
 /* Both take any bytes, and are false if those are malformed. A notice points into them. */
 bool notice_read(struct reader in, struct notice *notice);
 bool receipt_read(struct reader in, struct receipt *receipt);
+
+static inline struct reader bytes_of(const char *body, size_t size)
+{
+    return (struct reader){.bytes = (const uint8_t *)body, .left = size};
+}
 
 #endif
