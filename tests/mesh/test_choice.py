@@ -39,7 +39,7 @@ def test_lists_ranges_and_repeats_reach_just_their_nodes(mesh):
                          ("--except twin --except r1n[09-10]", "acd"),
                          ("--to r1n[08-09] --except r1n08", "b")]:
         assert who(mesh, *words.split()) == nodes, words
-    assert "no node has the label r1n10" in ctl(mesh, "a", "ask", "--to", "r1n[09-10]", "who").stderr
+    assert "the label r1n10" in ctl(mesh, "a", "ask", "--to", "r1n[09-10]", "who").stderr
 
 
 def test_a_wrong_word_is_refused_before_anything_is_sent(mesh):

@@ -269,5 +269,6 @@ def test_bad_lines_do_not_end_a_log(mesh):
         listener.ask("listen")
         done = subprocess.run([BUILD / "mdstctl", "-s", mesh.socket_path("n0"), "send", "--lines"],
                               input=b"caf\xe9\0\n" + b"x" * 70000 + b"\nlast", capture_output=True)
-        assert [listener.read()["text"] for _ in range(3)] == ["caf\ufffd\ufffd", "x" * 65536, "last"]
+        heard = [listener.read()["text"] for _ in range(3)]
+    assert heard == ["caf\ufffd\ufffd", "x" * 65536, "last"]
     assert done.returncode == 1 and b"line 1 has" in done.stderr and b"line 2 is" in done.stderr
