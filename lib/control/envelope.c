@@ -27,6 +27,7 @@ static const struct {
     [ENVELOPE_GET_REPORT] = {.id = true, .number = true, .topic = true},
     [ENVELOPE_ERRORS] = {.id = true},
     [ENVELOPE_LATE] = {.id = true},
+    [ENVELOPE_FORGET] = {.topic = true},
 };
 
 uint8_t *envelope_write(const struct envelope *envelope, size_t *size)

@@ -29,7 +29,9 @@ enum envelope_kind {
     ENVELOPE_GET_REPORT, /* `topic` is the command, and `number` as in a question */
     ENVELOPE_GATHER,     /* the body is a call of `gather`, or its end */
     ENVELOPE_ERRORS,     /* the standard error of the answer that follows */
-    ENVELOPE_LATE, /* a question waits until its asker shows, by RENAMED, that it still does */
+    ENVELOPE_LATE,    /* a question waits until its asker shows, by RENAMED, that it still does */
+    ENVELOPE_LEAVING, /* its sender is stopping in order */
+    ENVELOPE_FORGET,  /* `topic` is the label of a gone node */
     ENVELOPE_KIND_COUNT,
 };
 

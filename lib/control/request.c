@@ -23,7 +23,7 @@ static const char *const commands[REQUEST_KIND_COUNT] = {
     [REQUEST_RELOAD] = "reload",   [REQUEST_RESET] = "reset",         [REQUEST_CORRUPT] = "corrupt",
     [REQUEST_SEND] = "send",       [REQUEST_LISTEN] = "listen",       [REQUEST_WATCH] = "watch",
     [REQUEST_MEMBERS] = "members", [REQUEST_SERVE] = "serve",         [REQUEST_ANSWER] = "answer",
-    [REQUEST_ASK] = "ask",         [REQUEST_GATHER] = "gather",
+    [REQUEST_ASK] = "ask",         [REQUEST_GATHER] = "gather",       [REQUEST_FORGET] = "forget",
 };
 
 const char *request_command(enum request_kind kind)
@@ -116,6 +116,16 @@ static bool read_link(const json_t *object, struct request *request, struct fail
         return failure_set(failure, "link needs \"state\", which is \"up\" or \"down\"");
     request->neighbor = memory_copy_text(neighbor, strlen(neighbor));
     request->up = strcmp(state, "up") == 0;
+    return true;
+}
+
+static bool read_forget(const json_t *object, struct request *request, struct failure *failure)
+{
+    const char *label = text_field(object, "label");
+
+    if (label == NULL || *label == '\0')
+        return failure_set(failure, "forget needs \"label\", that of a gone node");
+    request->label = memory_copy_text(label, strlen(label));
     return true;
 }
 
@@ -288,6 +298,8 @@ static bool read_arguments(const json_t *object, struct request *request, struct
     switch (request->kind) {
     case REQUEST_LINK:
         return read_link(object, request, failure);
+    case REQUEST_FORGET:
+        return read_forget(object, request, failure);
     case REQUEST_CORRUPT:
         return read_corrupt(object, request, failure);
     case REQUEST_SEND:
@@ -336,6 +348,7 @@ bool request_parse(const char *line, size_t size, struct request *request, struc
 void request_clear(struct request *request)
 {
     free(request->neighbor);
+    free(request->label);
     free(request->body);
     free(request->errors);
     free(request->names);

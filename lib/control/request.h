@@ -37,11 +37,13 @@ enum request_kind {
     REQUEST_ANSWER,
     REQUEST_ASK,
     REQUEST_GATHER,
+    REQUEST_FORGET,
     REQUEST_KIND_COUNT,
 };
 
 struct request {
     char *neighbor;       /* link */
+    char *label;          /* forget */
     uint64_t seed;        /* corrupt */
     uint64_t id;          /* answer */
     usec_t timeout;       /* a report, send, ask */

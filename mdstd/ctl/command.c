@@ -39,6 +39,7 @@ static const struct command COMMANDS[] = {
     {"receive", "[--replace] DIR", "store the files that are put", run_receive, 1, 1,
      OPTION_COUNT | OPTION_REPLACE},
     {"link", "NEIGHBOR up|down", "take a link down at both ends, or allow it", run_link, 2, 2, 0},
+    {"forget", "LABEL", "drop a gone node from every node's members", run_forget, 1, 1, 0},
     {"reload", "", "read the configuration again", run_plain_order, 0, 0, 0},
     {"reset", "", "order a network-wide reset", run_plain_order, 0, 0, 0},
     {"corrupt", "[SEED]", "fill the node's state with garbage, as a test", run_corrupt, 0, 1, 0},

@@ -156,6 +156,7 @@ static void begin_stopping(struct daemon *daemon)
     daemon->is_stopping = true;
     notify_stopping();
     log_line(LEVEL_INFO, "stopping");
+    control_announce_leaving(daemon->control);
     node_begin_stopping(daemon->node, clock_now());
     event_base_loopexit(daemon->base, &(struct timeval){.tv_sec = STOPPING_SECONDS});
     scheduler_run_now(daemon->scheduler);

@@ -1,4 +1,4 @@
-/* link, reload, reset and corrupt. */
+/* link, forget, reload, reset and corrupt. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -17,6 +17,14 @@ void run_link(const struct invocation *invocation)
 
     json_t *request = json_pack("{ss so ss}", "command", "link", "neighbor",
                                 value_of_text(invocation->operands[0]), "state", state);
+    json_decref(client_ask_once(invocation, request));
+}
+
+void run_forget(const struct invocation *invocation)
+{
+    json_t *request = request_for("forget");
+
+    request_add_word(request, "label", invocation->operands[0]);
     json_decref(client_ask_once(invocation, request));
 }
 

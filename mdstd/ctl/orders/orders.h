@@ -6,6 +6,7 @@
 
 /* order.c: silent after success */
 void run_link(const struct invocation *invocation);
+void run_forget(const struct invocation *invocation);
 void run_plain_order(const struct invocation *invocation);
 void run_corrupt(const struct invocation *invocation);
 

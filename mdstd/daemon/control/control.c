@@ -1,5 +1,6 @@
 #include "daemon/control/control.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,8 @@
 #include "daemon/control/questions.h"
 #include "daemon/system/clock.h"
 #include "node/corrupt/corrupt.h"
+
+#define TIME_TO_FORGET (3 * SECOND) /* for the node to take the order; a client waits for five */
 
 struct control {
     struct controlled target;
@@ -50,6 +53,12 @@ void control_deliver(struct control *control, const struct node_event *event)
     case ENVELOPE_GATHER:
         gatherings_take(&control->gatherings, event, &envelope);
         break;
+    case ENVELOPE_LEAVING:
+        members_note_leaving(&control->members, event);
+        break;
+    case ENVELOPE_FORGET:
+        members_forget(&control->members, envelope.topic, event->age);
+        break;
     case ENVELOPE_QUESTION:
     case ENVELOPE_GET_REPORT:
     case ENVELOPE_RENAMED:
@@ -75,6 +84,13 @@ bool control_offer_messages(struct control *control, usec_t now)
     const bool has_asked = inquiries_offer(&control->inquiries, now);
 
     return send_queue_offer(&control->queue, now) || has_asked || has_called;
+}
+
+void control_announce_leaving(struct control *control)
+{
+    if (control->members.count > 1)
+        (void)send_queue_try(&control->queue, &(struct recipient){0},
+                             &(struct envelope){.kind = ENVELOPE_LEAVING}, clock_now());
 }
 
 void control_end_reload(struct control *control, const struct failure *failure)
@@ -132,6 +148,20 @@ static void serve_order(const struct controlled *target, struct client *client,
     client_reply(client, json_object());
 }
 
+static void serve_forget(struct control *control, struct client *client, const char *label)
+{
+    struct envelope order = {.kind = ENVELOPE_FORGET};
+    struct failure failure;
+
+    if (!members_may_forget(&control->members, label, &failure)) {
+        client_reply_error(client, failure.text);
+        return;
+    }
+    (void)snprintf(order.topic, sizeof order.topic, "%s", label);
+    send_queue_hold(&control->queue, client, &order, TIME_TO_FORGET);
+    scheduler_run_now(control->target.scheduler);
+}
+
 static void open_stream(struct control *control, struct client *client, struct request *request)
 {
     if (!subscribers_admit(&control->subscribers, client))
@@ -162,6 +192,9 @@ static void serve(struct control *control, struct client *client, struct request
     case REQUEST_RELOAD:
         client->is_held = client->awaits_reload = true;
         control->target.start_reload(control->target.context);
+        break;
+    case REQUEST_FORGET:
+        serve_forget(control, client, request->label);
         break;
     case REQUEST_SEND:
         send_queue_add(&control->queue, client, request);

@@ -31,6 +31,9 @@ void control_destroy(struct control *control);
 
 bool control_listen(struct control *control, const struct config *config, struct failure *failure);
 
+/* Tells the other nodes that this one stops in order. Before node_begin_stopping(). */
+void control_announce_leaving(struct control *control);
+
 /* Answers those who asked for a reload. The failure is NULL if it was done. */
 void control_end_reload(struct control *control, const struct failure *failure);
 

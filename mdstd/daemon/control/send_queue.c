@@ -102,6 +102,13 @@ void send_queue_add(struct send_queue *queue, struct client *client, const struc
     client->is_held = true;
 }
 
+void send_queue_hold(struct send_queue *queue, struct client *client,
+                     const struct envelope *envelope, usec_t timeout)
+{
+    append(queue, envelope, timeout)->client = client;
+    client->is_held = true;
+}
+
 bool send_queue_has_room(const struct send_queue *queue, size_t size)
 {
     return queue->count < MAX_REPLIES && queue->size + size <= MAX_OUTBOX_SIZE;

@@ -23,6 +23,10 @@ void send_queue_free(struct send_queue *queue);
 /* Takes a `send`, and holds the client until the node takes the message or the time is up. */
 void send_queue_add(struct send_queue *queue, struct client *client, const struct request *request);
 
+/* The same for a broadcast that the daemon makes on the client's behalf. */
+void send_queue_hold(struct send_queue *queue, struct client *client,
+                     const struct envelope *envelope, usec_t timeout);
+
 /* Whether a reply of this size may be posted. Room for short notices is left even if not. */
 bool send_queue_has_room(const struct send_queue *queue, size_t size);
 

@@ -153,6 +153,7 @@ static void pair_off(struct group *before, struct group *after,
             after->at[after->count++] = new.at[k++];
         } else {
             new.at[k]->since = old.at[i]->since;
+            new.at[k]->is_leaving = old.at[i]->is_leaving &&old.at[i]->name == new.at[k]->name;
             new.at[k++]->is_doubtful = old.at[i++]->is_doubtful;
         }
     }
@@ -177,12 +178,13 @@ static void review_gone(struct members *members, const struct group *left, uint3
     for (size_t i = 0; i < left->count; i++) {
         const char *label = left->at[i]->label;
 
-        if (!was_garbage(members, left->at[i], now) &&
+        if (!was_garbage(members, left->at[i], now) && !left->at[i]->is_forgotten &&
             (count == members->gone_count || strcmp(label, gone[count - 1].label) != 0))
             gone[count++] =
                 (struct resident){.name = left->at[i]->name,
                                   .label = memory_copy(label, label_and_address_size(label)),
-                                  .since = now};
+                                  .since = now,
+                                  .is_leaving = left->at[i]->is_leaving};
     }
     for (size_t i = 0; i < count; i++) {
         if (bsearch(&gone[i].label, labels, members->count, sizeof *labels, compare_labels) != NULL)
@@ -250,7 +252,46 @@ bool members_follow_tree(struct members *members, json_t *came, json_t *went)
     members->own_name = node_name(node);
     if (!has_same_members(members, result))
         replace_tree(members, result, came, went);
+    for (size_t i = 0; i < members->count; i++)
+        members->alive[i].is_forgotten = false;
     return true;
+}
+
+/* NULL if it is not gone. */
+static struct resident *find_gone(const struct members *members, const char *label)
+{
+    for (size_t i = 0; i < members->gone_count; i++) {
+        if (strcmp(members->gone[i].label, label) == 0)
+            return &members->gone[i];
+    }
+    return NULL;
+}
+
+void members_note_leaving(struct members *members, const struct node_event *event)
+{
+    const struct resident *alive = members_find(members, event->name);
+    struct resident *leaver =
+        alive != NULL ? &members->alive[alive - members->alive] : find_gone(members, event->label);
+
+    if (leaver != NULL && leaver->name == event->name)
+        leaver->is_leaving = true;
+}
+
+void members_forget(struct members *members, const char *label, usec_t age)
+{
+    const usec_t ordered = (clock_now() - usec_min(age, clock_now())) / SECOND;
+    struct resident *gone = find_gone(members, label);
+
+    for (size_t i = 0; i < members->count; i++) {
+        struct resident *alive = &members->alive[i];
+
+        alive->is_forgotten |= strcmp(alive->label, label) == 0 && alive->since < ordered;
+    }
+    if (gone == NULL)
+        return;
+    free(gone->label);
+    members->gone_count--;
+    memmove(gone, gone + 1, (size_t)(members->gone + members->gone_count - gone) * sizeof *gone);
 }
 
 /* Returns how many members have the label, and gives one of them. */
@@ -281,13 +322,25 @@ const struct resident *members_resolve(const struct members *members, const char
                     bearers, to);
         return NULL;
     }
-    failure_set(failure, "no node has the label or name \"%s\"", to);
-    for (size_t i = 0; i < members->gone_count; i++) {
-        if (strcmp(members->gone[i].label, to) == 0)
-            failure_set(failure, "no node has the label \"%s\" now: it has been gone for %u s", to,
-                        this_second() - members->gone[i].since);
-    }
+
+    const struct resident *gone = find_gone(members, to);
+
+    if (gone != NULL)
+        failure_set(failure, "no node has the label \"%s\" now: it has been gone for %u s", to,
+                    this_second() - gone->since);
+    else
+        failure_set(failure, "no node has the label or name \"%s\"", to);
     return NULL;
+}
+
+bool members_may_forget(const struct members *members, const char *label, struct failure *failure)
+{
+    const struct resident *bearer = NULL;
+
+    if (count_bearers(members, label, &bearer) > 0)
+        return failure_set(failure, "\"%s\" is alive; only a gone node can be forgotten", label);
+    return find_gone(members, label) != NULL ||
+           failure_set(failure, "no gone node has the label \"%.255s\"", label);
 }
 
 struct recipient members_recipient(const struct members *members, name_t name, const char *label)
@@ -309,30 +362,27 @@ json_t *members_gone_labels(const struct members *members)
     return labels;
 }
 
-static void append_rows(json_t *rows, const struct resident *residents, size_t count,
-                        const char *state)
+static json_t *row_of(const struct resident *it, bool is_gone)
 {
-    const uint32_t now = this_second();
+    const struct node_address packed = member_address(&(struct member){.label = it->label});
+    struct address address;
 
-    for (const struct resident *it = residents; count > 0; it++, count--) {
-        const struct node_address packed = member_address(&(struct member){.label = it->label});
-        struct address address;
-
-        json_array_append_new(rows,
-                              json_pack("{sososssoso}", "name", value_of_name(it->name), "label",
-                                        value_of_text(it->label), "state", state, "address",
-                                        address_unpack(&packed, &address)
-                                            ? value_of_text(address_format(&address).text)
-                                            : json_null(),
-                                        "since", value_of_count(now - it->since)));
-    }
+    return json_pack("{sososssososo}", "name", value_of_name(it->name), "label",
+                     value_of_text(it->label), "state", is_gone ? "gone" : "alive", "address",
+                     address_unpack(&packed, &address)
+                         ? value_of_text(address_format(&address).text)
+                         : json_null(),
+                     "since", value_of_count(this_second() - it->since), "left",
+                     is_gone ? json_boolean(it->is_leaving) : json_null());
 }
 
 json_t *report_members(const struct members *members)
 {
     json_t *rows = json_array();
 
-    append_rows(rows, members->alive, members->count, "alive");
-    append_rows(rows, members->gone, members->gone_count, "gone");
+    for (size_t i = 0; i < members->count; i++)
+        json_array_append_new(rows, row_of(&members->alive[i], false));
+    for (size_t i = 0; i < members->gone_count; i++)
+        json_array_append_new(rows, row_of(&members->gone[i], true));
     return json_pack("{sbso}", "stable", node_is_stable(members->observed->node), "members", rows);
 }

@@ -15,9 +15,11 @@ enum {
 
 struct resident {
     name_t name;
-    char *label;      /* its address follows it, as on a card */
-    uint32_t since;   /* the clock's second in which it came, or went */
-    bool is_doubtful; /* it came as another went, as a corrupted label would */
+    char *label;       /* its address follows it, as on a card */
+    uint32_t since;    /* the clock's second in which it came, or went */
+    bool is_doubtful;  /* it came as another went, as a corrupted label would */
+    bool is_leaving;   /* it has said that it stops */
+    bool is_forgotten; /* by an order that came before the tree without it */
 };
 
 struct members {
@@ -45,6 +47,13 @@ void members_free(struct members *members);
 /* Takes up a new stable tree, if there is one, and appends labels to the arrays that are not NULL.
  */
 bool members_follow_tree(struct members *members, json_t *came, json_t *went);
+
+/* Both take a message, within a step of the node. It may come before or after the new tree. */
+void members_note_leaving(struct members *members, const struct node_event *event);
+void members_forget(struct members *members, const char *label, usec_t age);
+
+/* False unless the label is gone. */
+bool members_may_forget(const struct members *members, const char *label, struct failure *failure);
 
 /* NULL if no member has that name. */
 const struct resident *members_find(const struct members *members, name_t name);
