@@ -72,7 +72,8 @@ def _take(mesh: Mesh, step: Step) -> None:
 def _outlasts_checks(mesh: Mesh, pids: dict[str, int], parts: list[Part]) -> bool:
     """Garbage may lie unnoticed until a periodic check, and its repair belongs to this step."""
     def findings(statuses: dict[str, Reply]) -> list[tuple[object, ...]]:
-        return [(status["stable"], status["counters"]["entries_sent"])
+        return [(status["stable"], status["counters"]["check_failures"],
+                 status["counters"]["resets"])
                 for _, status in sorted(statuses.items())]
 
     end = time.monotonic() + 1.2 * mesh.settings.timers.get("check_ms", DEFAULT_CHECK_MS) / 1000
