@@ -31,7 +31,10 @@ bench-delivery: bench-programs ## measure messages through faults, over delayed 
 bench-serf: bench-programs ## as root: measure messages and questions beside Serf
 	@$(RUN_BENCH) serf --folder $(BUILD)/bench $(BENCH)
 
-.PHONY: bench-put
+.PHONY: bench-gather bench-put
+bench-gather: bench-programs ## measure how soon all leave a gathering, on the least tree and others
+	@$(RUN_BENCH) gather $(GRAPH) $(BENCH)
+
 bench-put: bench-programs ## measure how fast a file reaches every node of a loopback mesh
 	@$(RUN_BENCH) put $(GRAPH) $(BENCH)
 

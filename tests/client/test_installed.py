@@ -35,7 +35,8 @@ def test_both_examples_give_the_sum_on_every_node(mesh, tmp_path):
 def test_the_library_shows_its_header_and_nothing_else():
     header, manual = ((ROOT / name).read_text()
                       for name in ("lib/client/mdstctl.h", "man/libmdstctl.3"))
-    symbols = [line.split()[-2:] for line in output("nm", "-D", BUILD / "libmdstctl.so").splitlines()]
+    table = output("nm", "-D", BUILD / "libmdstctl.so")
+    symbols = [line.split()[-2:] for line in table.splitlines()]
     shown = {name.split("@")[0] for kind, name in symbols if kind in "TDBR"}
     used = {name.split("@")[0] for kind, name in symbols if kind == "U"}
     assert shown == set(re.findall(r"(mdstctl_\w+)\(", header))

@@ -22,7 +22,7 @@ def check_programs_and_pages(machine):
 
 
 def check_mesh_as_a_user(machine, prefix):
-    """The installed example gives the solver's diameter, and both programs the sum, without root."""
+    """Without root, the example gives the solver's diameter, and both programs the sum."""
     example = min(machine.path(f"{prefix}/share/doc/mdstd/examples").glob("*.edges")).name
     example = f"{prefix}/share/doc/mdstd/examples/{example}"
     machine.run("useradd", "--create-home", "visitor")
