@@ -10,7 +10,7 @@
 #include "base/bounds.h"
 #include "base/memory.h"
 #include "base/version.h"
-#include "control/socket_path.h"
+#include "client/socket.h"
 #include "ctl/base/complain.h"
 #include "ctl/command.h"
 #include "graph/weight.h"
@@ -37,7 +37,9 @@ static const struct option LONG_OPTIONS[] = {
     {"except", required_argument, NULL, OPTION_EXCEPT},
     {"all", no_argument, NULL, OPTION_ALL},
     {"rate", required_argument, NULL, OPTION_RATE},
+    {"reconnect", no_argument, NULL, OPTION_RECONNECT},
     /* Beginnings that were unique in an earlier release. */
+    {"re", no_argument, NULL, OPTION_REPLACE},
     {"ra", no_argument, NULL, OPTION_RAW},
     {"t", required_argument, NULL, 't'},
     {"n", required_argument, NULL, OPTION_NODES},
@@ -45,6 +47,41 @@ static const struct option LONG_OPTIONS[] = {
     {"nod", required_argument, NULL, OPTION_NODES},
     {0},
 };
+
+/* Apart, since for other commands --max and --s begin --max-output and --socket. */
+static const struct option GATHER_OPTIONS[] = {
+    {"socket", required_argument, NULL, 's'},
+    {"json", no_argument, NULL, 'j'},
+    {"timeout", required_argument, NULL, 't'},
+    {"help", no_argument, NULL, 'h'},
+    {"nodes", required_argument, NULL, OPTION_NODES},
+    {"sum", no_argument, NULL, OPTION_SUM},
+    {"min", no_argument, NULL, OPTION_MIN},
+    {"max", no_argument, NULL, OPTION_MAX},
+    {0},
+};
+
+static bool is_gather(int argc, char **argv)
+{
+    int option = 0;
+
+    while (option != -1 && option != 1)
+        option = getopt_long(argc, argv, "-" SHORT_OPTIONS, LONG_OPTIONS, NULL);
+    optind = 0;
+    return option == 1 && strlen(optarg) > 1 && strncmp(optarg, "gather", strlen(optarg)) == 0;
+}
+
+/* A negative number is a value of `gather`, so its sign is hidden while the options are read. */
+static char *hide_sign(int argc, char **argv)
+{
+    for (int i = 2; i < argc; i++) {
+        if (argv[i][0] == '-' && argv[i][1] != '\0' && strchr(".0123456789", argv[i][1]) != NULL) {
+            argv[i][0] = '~';
+            return argv[i];
+        }
+    }
+    return NULL;
+}
 
 /* Seconds have a weight's form, and its millionths are microseconds. */
 static usec_t seconds_parse(const char *text)
@@ -186,10 +223,8 @@ static void check_fit(const struct invocation *invocation)
 
 struct invocation command_line_parse(int argc, char **argv)
 {
-    const char *from_environment = getenv("MDST_SOCKET");
     struct invocation invocation = {
-        .socket_path =
-            from_environment && *from_environment ? from_environment : DEFAULT_CONTROL_PATH,
+        .socket_path = socket_default_path(),
         .timeout = NEVER,
         .count = INT64_MAX,
         .literal_count = count_literals(argc, argv),
@@ -197,11 +232,15 @@ struct invocation command_line_parse(int argc, char **argv)
         .max_output = MAX_MESSAGE_SIZE,
     };
     char **as_given = memory_copy(argv, ((size_t)argc + 1) * sizeof *argv);
+    const struct option *options = is_gather(argc, argv) ? GATHER_OPTIONS : LONG_OPTIONS;
+    char *negative = options == GATHER_OPTIONS ? hide_sign(argc, argv) : NULL;
     bool wants_help = false;
 
-    for (int option; (option = getopt_long(argc, argv, SHORT_OPTIONS, LONG_OPTIONS, NULL)) != -1;) {
+    for (int option; (option = getopt_long(argc, argv, SHORT_OPTIONS, options, NULL)) != -1;) {
         const char *word = argv[optind - 1];
 
+        if (negative != NULL && optarg == negative)
+            *negative = '-';
         if (option == '?' || option == ':')
             refuse_option(option, word, advice_for(argc, as_given));
         else if (option == 'h')
@@ -210,6 +249,8 @@ struct invocation command_line_parse(int argc, char **argv)
             take_option(&invocation, option);
     }
     free(as_given);
+    if (negative != NULL)
+        *negative = '-';
     if (wants_help) {
         command_print_help(optind < argc ? argv[optind] : NULL);
         flush_output();

@@ -28,9 +28,12 @@ static const struct {
     {OPTION_MAX_OUTPUT, "    --max-output BYTES",
      "end a command that prints more (65536, the most)"},
     {OPTION_REPLACE, "    --replace", "let a file replace another of its name"},
+    {OPTION_RECONNECT, "    --reconnect", "wait for a daemon that has gone, and go on"},
+    {OPTION_SUM, "    --sum, --min, --max", "print that one number of all the values"},
     {0, "-s, --socket PATH", "default: $MDST_SOCKET, then " DEFAULT_CONTROL_PATH},
     {0, "-j, --json", "print JSON, for programs"},
-    {0, "-t, --timeout SECONDS", "time limit (5; put: 15, send: 30, serve: 60, wait: none)"},
+    {0, "-t, --timeout SECONDS",
+     "time limit (5; put: 15, send: 30, serve: 60, gather: 180, wait: none)"},
     {0, "-h, --help", "show this help"},
     {0, "-V, --version", "show the version"},
 };
@@ -50,6 +53,8 @@ static const struct {
              "  mdstctl send --topic logs --to rack1-b < report.gz"},
     {"listen", "Without a topic, it hears only the text that has none.\n"
                "  mdstctl listen --topic logs --count 1 --raw > report.gz"},
+    {"gather", "The nodes may come in any order. Without a value, it is a barrier.\n"
+               "  mdstctl gather load 0.42 --nodes 12 --max"},
     {"ask", "Equal answers are printed together. A TEXT of - is standard input. It exits 1 if\n"
             "a node is missing, a command failed, or nobody serves the topic.\n"
             "  mdstctl ask kernel"},

@@ -19,7 +19,6 @@ def body_of(line: dict[str, Any]) -> bytes:
 @dataclass(frozen=True)
 class _Words:
     label: str
-    name: str
     data: bytes
 
     @property
@@ -35,6 +34,7 @@ class Value(_Words):
 
 @dataclass(frozen=True)
 class Message(_Words):
+    name: str
     topic: str
     direct: bool
 
@@ -48,6 +48,7 @@ class Gap:
 
 @dataclass(frozen=True)
 class Question(_Words):
+    name: str
     topic: str
     timeout: float
     _send: Callable[[dict[str, Any]], None] = field(repr=False, compare=False)
@@ -67,4 +68,4 @@ class Answers:
 
 
 def value_of(line: dict[str, Any]) -> Value:
-    return Value(line["label"], line["name"], body_of(line), line.get("failed", False))
+    return Value(line["label"], body_of(line), line.get("failed", False))

@@ -121,7 +121,7 @@ class Messages(Stream[Union[Message, Gap]]):
             self._fields["from"] = line["position"]
         if line.get("gap"):
             return Gap(line["label"], line["missed"])
-        return Message(line["label"], line["name"], body_of(line), line.get("topic", ""),
+        return Message(line["label"], body_of(line), line["name"], line.get("topic", ""),
                        line.get("direct", False))
 
 
@@ -143,5 +143,5 @@ class Questions(Stream[Question]):
             with suppress(Unreachable):  # Reading finds that out.
                 connection.send("answer", id=line["id"], **fields)
 
-        return Question(line["label"], line["name"], body_of(line), line["topic"], line["timeout"],
+        return Question(line["label"], body_of(line), line["name"], line["topic"], line["timeout"],
                         send)

@@ -5,6 +5,7 @@
 
 #include "control/data.h"
 #include "control/envelope.h"
+#include "control/gather_note.h"
 #include "control/value.h"
 #include "target.h"
 
@@ -32,6 +33,24 @@ static bool survives_a_line(const uint8_t *data, size_t size)
     return good;
 }
 
+static bool note_survives(const struct envelope *envelope)
+{
+    struct gather_note first;
+    struct gather_note second;
+    size_t size = 0;
+
+    if (!gather_note_read(envelope->body, envelope->size, &first))
+        return true;
+
+    char *body = gather_note_write(&first, &size);
+    const bool good = gather_note_read(body, size, &second) && first.id == second.id &&
+                      first.nodes == second.nodes && strcmp(first.name, second.name) == 0 &&
+                      first.size == second.size;
+
+    free(body);
+    return good;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct envelope first;
@@ -44,7 +63,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     uint8_t *payload = envelope_write(&first, &written);
 
     if (written > size || !envelope_read(payload, written, &second) || !is_same(&first, &second) ||
-        !survives_a_line(data, size))
+        !survives_a_line(data, size) || !note_survives(&first))
         abort();
     free(payload);
     return 0;

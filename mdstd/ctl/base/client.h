@@ -1,6 +1,6 @@
 /*
- * A connection to the control socket. A daemon that is missing, mute or gone, and a reply that is
- * an error, end the program with one line. So every reply that is returned is a good one.
+ * Commands that make one request and wait for it; session.h is for those that do more. A daemon
+ * that is missing, mute or gone, and a reply that is an error, end the program with one line.
  */
 #ifndef MDST_CTL_CLIENT_H
 #define MDST_CTL_CLIENT_H
@@ -14,41 +14,24 @@
 #define STARTING_TIME (2 * SECOND)
 
 struct client {
-    const char *path;
-    usec_t patience; /* for an answer that the daemon can give at once */
-    bool echo;       /* print each reply as it came */
-    int fd;
-    char *input;
-    size_t input_size;
-    size_t input_capacity;
-    size_t line_size; /* of the last reply, which still starts the input */
+    struct connection *connection;
+    bool echo; /* print each line of the daemon as it came */
+    struct line line;
 };
 
 usec_t clock_now(void);
 
-/* The socket and the patience that the command line gives. */
+/* What the command line says of the connection. */
 struct connection_options client_options(const struct invocation *invocation);
 
-/* Not yet connected. */
-struct client client_for(const struct invocation *invocation);
-
-/* Until `retry_until`, a missing daemon is taken for one that is still starting. */
-void client_connect(struct client *client, usec_t retry_until);
+/* Takes over the request. */
+struct client client_start(struct connection_options options, json_t *request, bool echo);
 void client_close(struct client *client);
 
-/* Takes over the request. */
-void client_send(struct client *client, json_t *request);
+/* The next line that the daemon wrote, which lasts until the one after. NULL at the deadline. */
+const struct line *client_await(struct client *client, usec_t deadline);
 
-/* The next reply, which the daemon owes at once. */
-json_t *client_answer(struct client *client);
-
-/* The next reply, however late, as long as the daemon shows signs of life. NULL at the deadline. */
-json_t *client_await(struct client *client, usec_t deadline);
-
-/* Fails if the daemon is of version 1.0, which would ignore `to` and `topic`. */
-void client_require_reach(struct client *client);
-
-void client_print_reply(const struct client *client);
+void client_print_line(const struct line *line);
 
 /* A request that holds nothing but the command. */
 json_t *request_for(const char *command);
@@ -56,7 +39,7 @@ json_t *request_for(const char *command);
 /* Adds a word of the command line, unless it is NULL. It must be UTF-8. */
 void request_add_word(json_t *request, const char *key, const char *word);
 
-/* Connects, sends, and closes after the answer. Takes over the request. */
+/* Takes over the request, and returns its reply. */
 json_t *client_ask_once(const struct invocation *invocation, json_t *request);
 
 /* A report of this node, or of the one that --node names. */

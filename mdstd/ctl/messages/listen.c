@@ -1,6 +1,5 @@
 /* listen: messages as they arrive. */
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "ctl/base/client.h"
 #include "ctl/base/complain.h"
@@ -8,60 +7,56 @@
 #include "ctl/messages/payload.h"
 #include "render/field.h"
 
-static void print_message(const struct invocation *invocation, const json_t *event)
+static void print_message(const struct invocation *invocation, const struct line *line)
 {
-    static struct payload message;
-
-    payload_get(&message, event);
-    if (invocation->options & OPTION_RAW) {
-        fwrite(message.bytes, 1, message.size, stdout);
-        if (invocation->options & OPTION_LINES)
-            putchar('\n');
+    if (!(invocation->options & OPTION_RAW)) {
+        payload_print_from(line->fields, line->body, line->size);
         return;
     }
-
-    char *label = field_text(event, "label");
-    char *prefix = field_format("%s: ", label);
-    payload_print(&message, prefix, ESCAPE_TABS);
-    free(prefix);
-    free(label);
+    fwrite(line->body, 1, line->size, stdout);
+    if (invocation->options & OPTION_LINES)
+        putchar('\n');
 }
 
-static void print_gap(const json_t *event)
+static void print_gap(const json_t *gap)
 {
-    long long missed = json_integer_value(json_object_get(event, "missed"));
+    const long long missed = json_integer_value(json_object_get(gap, "missed"));
+    const char *from = field_is_set(gap, "label") ? "from " : "while away or behind";
 
     if (missed > 0)
-        complain("missed %lld message%s from %s", missed, missed == 1 ? "" : "s",
-                 field_string(event, "label"));
+        complain("missed %lld message%s %s%s", missed, missed == 1 ? "" : "s", from,
+                 field_string(gap, "label"));
     else
-        complain("may have missed messages from %s", field_string(event, "label"));
+        complain("may have missed messages %s%s", from, field_string(gap, "label"));
 }
 
 void run_listen(const struct invocation *invocation)
 {
+    const struct connection_options options = client_options(invocation);
+
     if (invocation->options & OPTION_RAW)
         payload_require_file_output();
 
-    struct client client = client_for(invocation);
-    client_connect(&client, 0);
-    if (invocation->topic)
-        client_require_reach(&client);
-
     json_t *request = request_for("listen");
-    request_add_word(request, "topic", invocation->topic);
-    client_send(&client, request);
-    json_decref(client_answer(&client));
-    for (int64_t heard = 0; heard < invocation->count;) {
-        json_t *event = client_await(&client, NEVER);
-        bool is_gap = field_is_true(event, "gap");
 
-        if (!invocation->json && is_gap)
-            print_gap(event);
-        else if (!invocation->json)
-            print_message(invocation, event);
-        heard += !is_gap;
-        json_decref(event);
+    request_add_word(request, "topic", invocation->topic);
+    if (options.reconnects)
+        request_add_word(request, "from", "now");
+    else
+        json_object_set_new(request, "paced", json_true());
+
+    struct client client = client_start(options, request, invocation->json);
+
+    for (int64_t heard = 0; heard < invocation->count;) {
+        const struct line *line = client_await(&client, NEVER);
+
+        if (line_hides_gap(line) && invocation->json)
+            puts("{\"name\":null,\"label\":null,\"gap\":true,\"missed\":null}");
+        else if (!invocation->json && (line->kind == LINE_GAP || line_hides_gap(line)))
+            print_gap(line->fields);
+        else if (!invocation->json && line->kind == LINE_MESSAGE)
+            print_message(invocation, line);
+        heard += line->kind == LINE_MESSAGE;
     }
     client_close(&client);
 }

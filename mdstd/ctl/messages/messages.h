@@ -8,6 +8,9 @@
 void run_send(const struct invocation *invocation);
 void run_listen(const struct invocation *invocation);
 
+/* gather.c */
+void run_gather(const struct invocation *invocation);
+
 /* ask.c and serve.c */
 void run_ask(const struct invocation *invocation);
 void run_serve(const struct invocation *invocation);

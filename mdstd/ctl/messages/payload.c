@@ -9,6 +9,7 @@
 
 #include "base/memory.h"
 #include "ctl/base/complain.h"
+#include "render/field.h"
 #include "text/display.h"
 #include "text/utf8.h"
 
@@ -124,10 +125,9 @@ static void print_line(const char *rest, const char *end, enum tabs tabs)
     putchar('\n');
 }
 
-void payload_print(const struct payload *payload, const char *prefix, enum tabs tabs)
+static void print_lines(const char *rest, size_t size, const char *prefix, enum tabs tabs)
 {
-    const char *rest = payload->bytes;
-    const char *end = rest + payload->size;
+    const char *end = rest + size;
 
     do {
         const char *newline = memchr(rest, '\n', (size_t)(end - rest));
@@ -136,6 +136,21 @@ void payload_print(const struct payload *payload, const char *prefix, enum tabs 
         print_line(rest, newline ? newline : end, tabs);
         rest = newline ? newline + 1 : end;
     } while (rest < end);
+}
+
+void payload_print(const struct payload *payload, const char *prefix, enum tabs tabs)
+{
+    print_lines(payload->bytes, payload->size, prefix, tabs);
+}
+
+void payload_print_from(const json_t *line, const char *bytes, size_t size)
+{
+    char *label = field_text(line, "label");
+    char *prefix = field_format("%s: ", label);
+
+    print_lines(size > 0 ? bytes : "", size, prefix, ESCAPE_TABS);
+    free(prefix);
+    free(label);
 }
 
 void payload_require_file_output(void)

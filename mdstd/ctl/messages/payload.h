@@ -36,6 +36,9 @@ enum tabs {
 /* Escaped, with the prefix on every line, so that no text can pose as another node's. */
 void payload_print(const struct payload *payload, const char *prefix, enum tabs tabs);
 
+/* The same after the label that the line has. */
+void payload_print_from(const json_t *line, const char *bytes, size_t size);
+
 /* For --raw: fails on a terminal, which a peer's bytes could steer. */
 void payload_require_file_output(void);
 

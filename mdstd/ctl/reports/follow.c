@@ -35,23 +35,20 @@ _Noreturn static void fail_waiting(const struct invocation *invocation, const js
 void run_wait(const struct invocation *invocation)
 {
     usec_t deadline = invocation->timeout == NEVER ? NEVER : clock_now() + invocation->timeout;
-    struct client client = client_for(invocation);
+    struct connection_options options = client_options(invocation);
 
-    client.echo = false;
-    client_connect(&client, deadline == NEVER ? clock_now() + STARTING_TIME : deadline);
-    client_send(&client, request_for("watch"));
+    options.retry_until = deadline == NEVER ? clock_now() + STARTING_TIME : deadline;
 
-    json_t *status = client_answer(&client);
+    struct client client = client_start(options, request_for("watch"), false);
+    json_t *status = json_incref(client_await(&client, NEVER)->fields);
     while (!is_awaited(invocation, status)) {
-        json_t *next = client_await(&client, deadline);
-
-        if (!next)
+        if (!client_await(&client, deadline))
             fail_waiting(invocation, status);
         json_decref(status);
-        status = next;
+        status = json_incref(client.line.fields);
     }
     if (invocation->json)
-        client_print_reply(&client);
+        client_print_line(&client.line);
     json_decref(status);
     client_close(&client);
 }
@@ -103,16 +100,14 @@ static void print_change(const json_t *status)
 
 void run_watch(const struct invocation *invocation)
 {
-    struct client client = client_for(invocation);
+    struct client client =
+        client_start(client_options(invocation), request_for("watch"), invocation->json);
 
-    client_connect(&client, 0);
-    client_send(&client, request_for("watch"));
     for (int64_t seen = 0; seen < invocation->count; seen++) {
-        json_t *status = seen == 0 ? client_answer(&client) : client_await(&client, NEVER);
+        const json_t *status = client_await(&client, NEVER)->fields;
 
         if (!invocation->json)
             print_change(status);
-        json_decref(status);
     }
     client_close(&client);
 }

@@ -98,7 +98,7 @@ static void let_go(struct attendee *attendee, enum gather_stage stage, json_t *r
         timer_start(attendee->timer, QUIET_EXIT);
         return;
     }
-    roll_take(roll, &attendee->note, "", NO_NAME, 0);
+    roll_take(roll, &attendee->note, "", 0);
     attendee->owes_call = false;
     attendee->owes_end = true;
     event_active(attendee->gatherings->has_mail, EV_TIMEOUT, 0);
@@ -246,9 +246,8 @@ void gatherings_take(struct gatherings *gatherings, const struct node_event *eve
         return;
 
     const usec_t lifetime = usec_min(note.lifetime, LIFETIME);
-    const bool is_new =
-        roll_take(roll, &note, event->label != NULL ? event->label : "", event->name,
-                  clock_now() + lifetime - usec_min(event->age, lifetime));
+    const bool is_new = roll_take(roll, &note, event->label != NULL ? event->label : "",
+                                  clock_now() + lifetime - usec_min(event->age, lifetime));
 
     mark_changed(gatherings, roll);
     DL_SEARCH_SCALAR(gatherings->attendees, attendee, roll, roll);

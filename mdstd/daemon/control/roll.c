@@ -14,7 +14,6 @@ struct caller {
     enum gather_stage stage;
     bool is_spent; /* it is kept so that a repeat of it is not taken for a new call */
     usec_t expiry;
-    name_t name;
     size_t size;
     char *value;
     char label[];
@@ -39,8 +38,7 @@ static void drop(struct roll *roll, struct caller *caller)
 }
 
 /* A daemon has one call waiting at a time, so the end of any earlier one was lost. */
-static void add(struct roll *roll, const struct gather_note *note, const char *label, name_t name,
-                usec_t expiry)
+static void add(struct roll *roll, const struct gather_note *note, const char *label, usec_t expiry)
 {
     struct caller *caller = memory_take(sizeof *caller + strlen(label) + 1);
 
@@ -52,7 +50,7 @@ static void add(struct roll *roll, const struct gather_note *note, const char *l
                               .life = note->life,
                               .arrival = roll->arrivals++,
                               .expiry = expiry,
-                              .name = name,
+
                               .size = note->size,
                               .value = memory_copy_text(note->value, note->size)};
     memcpy(caller->label, label, strlen(label) + 1);
@@ -60,8 +58,7 @@ static void add(struct roll *roll, const struct gather_note *note, const char *l
     roll->size += size_of(caller);
 }
 
-bool roll_take(struct roll *roll, const struct gather_note *note, const char *label, name_t name,
-               usec_t expiry)
+bool roll_take(struct roll *roll, const struct gather_note *note, const char *label, usec_t expiry)
 {
     struct caller *caller = NULL;
 
@@ -69,17 +66,13 @@ bool roll_take(struct roll *roll, const struct gather_note *note, const char *la
     DL_SEARCH_SCALAR(roll->callers, caller, id, note->id);
     if (caller == NULL) {
         if (note->stage == GATHER_WAITING)
-            add(roll, note, label, name, expiry);
+            add(roll, note, label, expiry);
         return note->stage == GATHER_WAITING;
     }
     caller->stage = note->stage;
     caller->digest = note->digest;
-    if (note->stage == GATHER_WAITING) {
-        caller->name = name;
+    if (note->stage == GATHER_WAITING)
         caller->expiry = expiry;
-    } else if (roll->awaited == 0) {
-        drop(roll, caller);
-    }
     return false;
 }
 
@@ -89,7 +82,11 @@ void roll_expire(struct roll *roll, usec_t now)
         next = caller->next;
         if (caller->stage == GATHER_WAITING && caller->expiry <= now)
             caller->stage = GATHER_GAVE_UP;
-        if (caller->stage != GATHER_WAITING && (caller->is_spent || roll->awaited == 0))
+
+        const bool is_void = caller->stage == GATHER_GAVE_UP || caller->expiry <= now;
+
+        if (caller->stage != GATHER_WAITING &&
+            (caller->is_spent || (is_void && roll->awaited == 0)))
             drop(roll, caller);
     }
 }
@@ -190,8 +187,7 @@ static json_t *values_of(const struct selection *chosen)
     qsort(chosen->callers, chosen->count, sizeof *chosen->callers, by_label);
     for (size_t i = 0; i < chosen->count; i++) {
         const struct caller *caller = chosen->callers[i];
-        json_t *row = json_pack("{sososo}", "name", value_of_name(caller->name), "label",
-                                value_of_text(caller->label), "text",
+        json_t *row = json_pack("{soso}", "label", value_of_text(caller->label), "text",
                                 value_of_bytes(caller->value, caller->size));
 
         if (caller->stage == GATHER_GAVE_UP)
@@ -202,17 +198,17 @@ static json_t *values_of(const struct selection *chosen)
 }
 
 /* A call that was done with other company is of an earlier round, which was heard only in part. */
-static bool spend_strays(const struct selection *round, uint64_t digest)
+static bool spend_stray(const struct selection *round, uint64_t digest)
 {
-    bool any = false;
-
     for (size_t i = 0; i < round->count; i++) {
         struct caller *caller = round->callers[i];
 
-        if (caller->stage == GATHER_DONE && caller->digest != digest)
-            any = caller->is_spent = true;
+        if (caller->stage == GATHER_DONE && caller->digest != digest) {
+            caller->is_spent = true;
+            return true;
+        }
     }
-    return any;
+    return false;
 }
 
 /* With a call go those that its node left behind when it restarted. */
@@ -246,7 +242,7 @@ json_t *roll_settle(struct roll *roll, const struct members *members, uint64_t *
             *digest = 0;
             for (size_t i = 0; i < round.count; i++)
                 *digest ^= round.callers[i]->id;
-            if (!spend_strays(&round, *digest) && spend(roll, &round))
+            if (!spend_stray(&round, *digest) && spend(roll, &round))
                 values = values_of(&round);
         }
         free(round.callers);

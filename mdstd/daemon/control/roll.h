@@ -2,8 +2,9 @@
  * The calls of `gather` that this daemon has heard, for one name and number of nodes.
  *
  * Once so many nodes have called, those calls are spent, at every daemon, whether or not it took
- * part: so the name is free at once for the next round. A call that has ended stays only for a
- * caller here that was already waiting.
+ * part: so the name is free at once for the next round. Senders have no common order, so a call
+ * that is done stays until the rest of its round has been heard. One that gave up stays only to be
+ * named to a caller here.
  */
 #ifndef MDST_DAEMON_CONTROL_ROLL_H
 #define MDST_DAEMON_CONTROL_ROLL_H
@@ -23,8 +24,7 @@ struct roll {
 };
 
 /* Returns whether it is of a call that was not known. */
-bool roll_take(struct roll *roll, const struct gather_note *note, const char *label, name_t name,
-               usec_t expiry);
+bool roll_take(struct roll *roll, const struct gather_note *note, const char *label, usec_t expiry);
 
 /* Drops what is of no more use. With NEVER, and nothing awaited, that is everything. */
 void roll_expire(struct roll *roll, usec_t now);
