@@ -46,7 +46,8 @@ static const struct command COMMANDS[] = {
     {"reload", "", "read the configuration again", run_plain_order, 0, 0, 0},
     {"reset", "", "order a network-wide reset", run_plain_order, 0, 0, 0},
     {"corrupt", "[SEED]", "fill the node's state with garbage, as a test", run_corrupt, 0, 1, 0},
-    {"keygen", "[FILE]", "print a new key, or create a key file", run_keygen, 0, 1, 0},
+    {"keygen", "[--operator] [FILE]", "print a new key, or create a key file", run_keygen, 0, 1,
+     OPTION_OPERATOR},
     {"help", "[COMMAND]", "explain a command, or list them all", run_help, 0, 1, 0},
 };
 

@@ -38,7 +38,12 @@ static const struct option LONG_OPTIONS[] = {
     {"all", no_argument, NULL, OPTION_ALL},
     {"rate", required_argument, NULL, OPTION_RATE},
     {"reconnect", no_argument, NULL, OPTION_RECONNECT},
+    {"key", required_argument, NULL, OPTION_KEY},
+    {"check", no_argument, NULL, OPTION_CHECK},
+    {"output", required_argument, NULL, OPTION_OUTPUT},
+    {"operator", no_argument, NULL, OPTION_OPERATOR},
     /* Beginnings that were unique in an earlier release. */
+    {"c", required_argument, NULL, OPTION_COUNT},
     {"re", no_argument, NULL, OPTION_REPLACE},
     {"ra", no_argument, NULL, OPTION_RAW},
     {"t", required_argument, NULL, 't'},
@@ -173,6 +178,12 @@ static void take_option(struct invocation *invocation, int option)
         break;
     case OPTION_TOPIC:
         invocation->topic = optarg;
+        break;
+    case OPTION_KEY:
+        invocation->key = optarg;
+        break;
+    case OPTION_OUTPUT:
+        invocation->output = optarg;
         break;
     case OPTION_PARALLEL:
         invocation->parallel = number_parse(optarg, "--parallel", 1, MAX_PARALLEL);

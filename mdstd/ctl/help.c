@@ -30,6 +30,8 @@ static const struct {
     {OPTION_REPLACE, "    --replace", "let a file replace another of its name"},
     {OPTION_RECONNECT, "    --reconnect", "wait for a daemon that has gone, and go on"},
     {OPTION_SUM, "    --sum, --min, --max", "print that one number of all the values"},
+    {OPTION_KEY, "    --key FILE", "the operator's key; default: $MDST_OPERATOR_KEY"},
+    {OPTION_OPERATOR, "    --operator", "make an operator's key, FILE and FILE.pub"},
     {0, "-s, --socket PATH", "default: $MDST_SOCKET, then " DEFAULT_CONTROL_PATH},
     {0, "-j, --json", "print JSON, for programs"},
     {0, "-t, --timeout SECONDS",

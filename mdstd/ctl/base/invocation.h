@@ -23,10 +23,14 @@ enum {
     OPTION_EXCEPT = 1 << 18,
     OPTION_ALL = 1 << 19,
     OPTION_RATE = 1 << 20,
+    OPTION_KEY = 1 << 21,
+    OPTION_CHECK = 1 << 22,
+    OPTION_OUTPUT = 1 << 23,
     OPTION_RECONNECT = 1 << 24,
     OPTION_SUM = 1 << 25,
     OPTION_MIN = 1 << 26,
     OPTION_MAX = 1 << 27,
+    OPTION_OPERATOR = 1 << 28,
     OPTIONS_OF_REDUCING = OPTION_SUM | OPTION_MIN | OPTION_MAX,
     OPTIONS_OF_CHOICE = OPTION_TO | OPTION_EXCEPT | OPTION_ALL,
 };
@@ -57,7 +61,9 @@ struct invocation {
     const char *to; /* the last of `chosen`, or NULL */
     struct words chosen;
     struct words excepted;
-    const char *topic; /* or NULL */
+    const char *topic;  /* or NULL */
+    const char *key;    /* the operator's file, or NULL */
+    const char *output; /* a folder, or NULL */
     int64_t parallel;
     int64_t max_output;
     uint64_t rate; /* bytes a second, or 0 */

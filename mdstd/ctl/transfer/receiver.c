@@ -235,6 +235,14 @@ static void on_line(void *context, const struct line *line)
         answer_roll_call(receiver, line);
     else if (line->kind == LINE_FAILED)
         receiver->options.on_failure(receiver->options.context, line->error);
+    else if (line->kind == LINE_REPLY && receiver->options.on_ready != NULL)
+        receiver->options.on_ready(receiver->options.context);
+}
+
+static void on_invitation(void *context, const struct line *line)
+{
+    if (line->kind != LINE_REPLY)
+        on_line(context, line);
 }
 
 static json_t *subscription(const char *command, const char *topic)
@@ -305,7 +313,7 @@ struct receiver *receiver_start(struct event_base *base, const struct receiver_o
     receiver->heartbeat = event_new(base, -1, EV_PERSIST, on_heartbeat, receiver);
     receiver->stopped = evtimer_new(base, on_stopped, receiver);
     if (strcmp(options->topic, FILE_TOPIC) == 0)
-        session_request(receiver->notices, subscription("listen", INVITED_TOPIC), on_line,
+        session_request(receiver->notices, subscription("listen", INVITED_TOPIC), on_invitation,
                         receiver);
     session_request(receiver->notices, subscription("listen", options->topic), on_first_line,
                     receiver);

@@ -11,6 +11,7 @@ struct receiver_options {
     const char *topic;  /* FILE_TOPIC, for what is put */
     const char *folder; /* which folder_prepare() has checked */
     bool may_replace;
+    void (*on_ready)(void *context); /* may be NULL */
     void (*on_outcome)(void *context, const struct download *download);
     void (*on_failure)(void *context, const char *error); /* it receives no more */
     void (*on_stopped)(void *context);
