@@ -131,4 +131,12 @@ static inline uint64_t read_varint(struct reader *reader)
     return 0;
 }
 
+/* A varint that counts bytes. One that no size_t can hold becomes the greatest that can. */
+static inline size_t read_size(struct reader *reader)
+{
+    const uint64_t value = read_varint(reader);
+
+    return value < SIZE_MAX ? (size_t)value : SIZE_MAX;
+}
+
 #endif

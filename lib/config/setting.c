@@ -204,6 +204,11 @@ static bool assign_probation(const struct assignment *a)
     return read_flag(a, &a->config->node.probation);
 }
 
+static bool assign_require_session_keys(const struct assignment *a)
+{
+    return read_flag(a, &a->config->node.require_session_keys);
+}
+
 static bool assign_frame_datagrams(const struct assignment *a)
 {
     return read_number(a, MAX_PARTS, &a->config->node.frame_datagrams);
@@ -328,6 +333,7 @@ static const struct setting settings[] = {
     {"allow_faults", assign_allow_faults, SECTION_NODE, false},
     {"remote_reports", assign_remote_reports, SECTION_NODE, false},
     {"probation", assign_probation, SECTION_NODE, false},
+    {"require_session_keys", assign_require_session_keys, SECTION_NODE, false},
     {"frame_datagrams", assign_frame_datagrams, SECTION_NODE, false},
     {"history_kb", assign_history_size, SECTION_NODE, false},
     {"hello_ms", assign_hello, SECTION_TIMERS, false},

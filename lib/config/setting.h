@@ -14,7 +14,7 @@ enum section {
 };
 
 enum {
-    SETTING_COUNT = 24
+    SETTING_COUNT = 25
 };
 
 struct reader {

@@ -81,6 +81,8 @@ static void write_node(FILE *out, const struct config *config)
     config_write_setting(out, "allow_faults", config->allow_faults ? "yes" : "no");
     config_write_setting(out, "remote_reports", config->remote_reports ? "yes" : "no");
     config_write_setting(out, "probation", config->node.probation ? "yes" : "no");
+    config_write_setting(out, "require_session_keys",
+                         config->node.require_session_keys ? "yes" : "no");
     (void)fprintf(out, "frame_datagrams = %u\n", config->node.frame_datagrams);
     (void)fprintf(out, "history_kb = %zu\n", config->node.history_size / 1024);
 }

@@ -304,6 +304,7 @@ static bool read_arguments(const json_t *object, struct request *request, struct
         return read_corrupt(object, request, failure);
     case REQUEST_SEND:
     case REQUEST_ASK:
+        request->is_bulk = json_is_true(json_object_get(object, "bulk"));
         return read_body(object, request, failure) && read_topic(object, request, failure) &&
                read_timeout(object, request, failure);
     case REQUEST_GATHER:

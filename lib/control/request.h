@@ -59,6 +59,7 @@ struct request {
     bool up;                     /* link */
     bool failed;                 /* answer */
     bool is_paced, is_resumable; /* listen */
+    bool is_bulk;                /* send */
     bool has_topic;              /* if only an empty one */
     char topic[MAX_TOPIC_SIZE +
                1]; /* send, listen, serve, ask, or the name of a gathering; or empty */

@@ -1,5 +1,7 @@
 #include "delivery/broadcast.h"
 
+#include "delivery/backfill.h"
+
 #define LEAST_ANNOUNCING_PAUSE (30 * MILLISECOND)
 
 enum {
@@ -9,9 +11,9 @@ enum {
     LAG_PER_MICROSECOND = 8, /* of more patience: in bulk, branches drift far apart by themselves */
 };
 
-bool broadcast_has_room(struct broadcast *broadcast)
+bool broadcast_has_room(struct broadcast *broadcast, bool bulk)
 {
-    struct stream *own = broadcast->streams.own;
+    struct stream *own = broadcast->streams.own[bulk];
 
     if (own == NULL)
         return true;
@@ -19,16 +21,16 @@ bool broadcast_has_room(struct broadcast *broadcast)
     return own->log.have < own->limit;
 }
 
-void broadcast_append(struct broadcast *broadcast, enum message_kind kind, const void *payload,
-                      size_t size)
+void broadcast_append(struct broadcast *broadcast, bool bulk, enum message_kind kind,
+                      const void *payload, size_t size)
 {
     struct streams *streams = &broadcast->streams;
     struct self *self = streams->lanes->self;
 
-    if (streams->own == NULL || streams->own->log.have > LAST_POSITION / 2)
-        streams->own = streams_get(streams, entropy_draw(&self->driver.entropy), 0);
+    if (streams->own[bulk] == NULL || streams->own[bulk]->log.have > LAST_POSITION / 2)
+        streams->own[bulk] = streams_get(streams, log_draw_id(&self->driver.entropy, bulk), 0);
 
-    struct stream *own = streams->own;
+    struct stream *own = streams->own[bulk];
     const position_t from = own->log.have;
 
     streams->memory -= own->log.memory;
@@ -41,6 +43,19 @@ void broadcast_append(struct broadcast *broadcast, enum message_kind kind, const
     stream_note_sender(own, self->name, message->bytes, message->label_size);
     stream_pass_on(streams, own, from, NO_PORT);
     message_show(message, self, false);
+}
+
+void broadcast_close(struct broadcast *broadcast)
+{
+    const struct lanes *lanes = broadcast->streams.lanes;
+
+    for (size_t bulk = 0; bulk < 2; bulk++) {
+        if (broadcast->streams.own[bulk] == NULL)
+            continue;
+        broadcast_append(broadcast, bulk, MESSAGE_LAST, NULL, 0);
+        FOR_EACH_LANE (id, lanes) /* there may be no time left for a lane's turn */
+            broadcast->streams.own[bulk]->tracks[id].announce_due |= !lanes->at[id].eager;
+    }
 }
 
 /* The end of what the neighbours have, if this node could take more; else its own. */
@@ -65,10 +80,19 @@ static usec_t pull_time(const struct streams *streams, const struct stream *stre
         return NEVER;
     if (stream->hurry && answered)
         return now;
+
+    /* Bulk waits for its turn on narrow links, and fetching it twice would cost more than a delay.
+     */
+    const usec_t patience = log_id_is_bulk(stream->log.id)
+                                ? streams->lanes->self->settings.dead / 2
+                                : usec_min(lag, STREAM_WINDOW) / LAG_PER_MICROSECOND;
+
+    /* Pulls that bring nothing come ever more seldom, since the source may just be slow. */
+    const usec_t in_vain = usec_min(stream->waiting_since - stream->advanced_at,
+                                    streams->lanes->self->settings.dead / 2);
+
     return timer_end(stream->waiting_since,
-                     (answered ? crossing : 2 * crossing) +
-                         usec_min(lag, STREAM_WINDOW) / LAG_PER_MICROSECOND,
-                     now);
+                     (answered ? crossing : usec_max(2 * crossing, in_vain / 2)) + patience, now);
 }
 
 /* One that leaves the smallest gap, and answers. After one that did not help, the next in turn. */
@@ -103,6 +127,8 @@ static bool pull_if_overdue(const struct streams *streams, struct stream *stream
 
     const usec_t due = pull_time(streams, stream, crossing);
 
+    if (!stream->waiting && due != NEVER)
+        stream->advanced_at = now;
     stream->waiting = due != NEVER;
     if (due == NEVER) {
         stream->hurry = false;
@@ -191,11 +217,14 @@ void broadcast_step(struct broadcast *broadcast)
 {
     struct streams *streams = &broadcast->streams;
     const struct self *self = streams->lanes->self;
-    const struct stream *own = streams->own;
 
-    /* This also takes the stream from any other node that believes it to be its own. */
-    if (own != NULL && (own->sender != self->name || own->log.have == 0))
-        broadcast_append(broadcast, own->ended ? MESSAGE_LAST : MESSAGE_RENAMED, NULL, 0);
+    for (size_t bulk = 0; bulk < 2; bulk++) {
+        const struct stream *own = streams->own[bulk];
+
+        /* This also takes the stream from any other node that believes it to be its own. */
+        if (own != NULL && (own->sender != self->name || own->log.have == 0))
+            broadcast_append(broadcast, bulk, own->ended ? MESSAGE_LAST : MESSAGE_RENAMED, NULL, 0);
+    }
     broadcast->has_news = false;
     if (TAILQ_EMPTY(&streams->busy))
         return;
@@ -205,10 +234,11 @@ void broadcast_step(struct broadcast *broadcast)
     for (struct stream *stream = TAILQ_FIRST(&streams->busy), *next; stream != NULL;
          stream = next) {
         next = TAILQ_NEXT(stream, in_busy);
+        backfill_step(streams, stream);
         stream->log.have = usec_min(stream->log.have, LAST_POSITION);
         stream_find_limit(streams, stream);
 
-        bool busy = pull_if_overdue(streams, stream, crossing);
+        bool busy = pull_if_overdue(streams, stream, crossing) || stream_is_backfilling(stream);
 
         FOR_EACH_LANE (id, streams->lanes)
             busy |= review_track(broadcast, stream, id);
@@ -236,22 +266,30 @@ usec_t broadcast_deadline(const struct broadcast *broadcast)
     return deadline;
 }
 
+static bool is_taken(const struct streams *streams, const struct stream *own)
+{
+    bool taken = own == NULL;
+
+    FOR_EACH_LANE (id, streams->lanes)
+        taken = taken || own->tracks[id].heard.have >= own->log.have;
+    return taken;
+}
+
 bool broadcast_is_handed_on(const struct broadcast *broadcast)
 {
     const struct streams *streams = &broadcast->streams;
     const struct stream *stream;
     bool alone = true;
-    bool taken = streams->own == NULL;
 
     FOR_EACH_LANE (id, streams->lanes) {
         alone = false;
-        taken = taken || streams->own->tracks[id].heard.have >= streams->own->log.have;
         TAILQ_FOREACH (stream, &streams->busy, in_busy) {
             if (track_is_sending(&stream->tracks[id]) && !lane_is_stalled(streams->lanes, id))
                 return false;
         }
     }
-    return alone || taken;
+    return alone ||
+           (is_taken(streams, streams->own[false]) && is_taken(streams, streams->own[true]));
 }
 
 void broadcast_forget_port(struct broadcast *broadcast, port_t id)
@@ -285,6 +323,10 @@ static void check_stream(struct streams *streams, struct stream *stream)
                           "a sender's messages did not follow one another");
         stream_drop(streams, stream, stream->log.length);
     }
+    if (!stream_is_backfilling(stream) || !log_is_sound(&stream->later) ||
+        stream_is_own(streams, stream))
+        stream_drop_later(streams, stream);
+    stream->passed_over &= !stream_is_own(streams, stream);
     stream->detoured = usec_min(stream->detoured, stream->log.have);
     FOR_EACH_LANE (id, streams->lanes) {
         struct track *track = &stream->tracks[id];
@@ -306,7 +348,7 @@ void broadcast_check(struct broadcast *broadcast)
     log_index_repair(&streams->index, &self->driver.entropy);
     streams->memory = 0;
     for (size_t i = 0; i < streams->index.count; i++)
-        streams->memory += stream_at(streams, i)->log.memory;
+        streams->memory += stream_at(streams, i)->log.memory + stream_at(streams, i)->later.memory;
     for (size_t i = 0; i < streams->index.count; i++)
         check_stream(streams, stream_at(streams, i));
 }

@@ -23,11 +23,13 @@ void broadcast_step(struct broadcast *broadcast);
 usec_t broadcast_deadline(const struct broadcast *broadcast);
 
 /* Whether the own stream is within its window. */
-bool broadcast_has_room(struct broadcast *broadcast);
-void broadcast_append(struct broadcast *broadcast, enum message_kind kind, const void *payload,
-                      size_t size);
+bool broadcast_has_room(struct broadcast *broadcast, bool bulk);
+void broadcast_append(struct broadcast *broadcast, bool bulk, enum message_kind kind,
+                      const void *payload, size_t size);
 
-/* Whether no piece is due, and a neighbour has all of the own stream. */
+/* Ends the own streams. */
+void broadcast_close(struct broadcast *broadcast);
+/* Whether no piece is due, and a neighbour has all of each own stream. */
 bool broadcast_is_handed_on(const struct broadcast *broadcast);
 
 /* The port's session has ended or begun. */

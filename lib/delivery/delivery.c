@@ -31,7 +31,7 @@ void delivery_add_port(struct delivery *delivery)
     const port_t count = delivery->lanes.self->port_limit;
 
     MEMORY_APPEND(delivery->lanes.at, count);
-    MEMORY_APPEND(delivery->unicast.packets.queues, count);
+    MEMORY_APPEND(delivery->unicast.packets.flows, count);
     for (size_t i = 0; i < streams->index.count; i++)
         MEMORY_APPEND(stream_at(streams, i)->tracks, count);
 }
@@ -55,25 +55,13 @@ enum send_result delivery_submit(struct delivery *delivery, const struct parcel 
     if (!tree_has_result(delivery->lanes.tree))
         return SEND_NO_TREE;
     if (parcel->to != NO_NAME)
-        return unicast_submit(&delivery->unicast, parcel->to,
-                              parcel->to_label != NULL ? parcel->to_label : "", parcel->payload,
-                              parcel->size)
-                   ? SEND_ACCEPTED
-                   : SEND_BUSY;
-    if (!broadcast_has_room(&delivery->broadcast))
+        return unicast_submit(&delivery->unicast, parcel) ? SEND_ACCEPTED : SEND_BUSY;
+    if (!broadcast_has_room(&delivery->broadcast, parcel->bulk))
         return SEND_BUSY;
-    broadcast_append(&delivery->broadcast, parcel->counted ? MESSAGE_COUNTED : MESSAGE_UNCOUNTED,
-                     parcel->payload, parcel->size);
+    broadcast_append(&delivery->broadcast, parcel->bulk,
+                     parcel->counted ? MESSAGE_COUNTED : MESSAGE_UNCOUNTED, parcel->payload,
+                     parcel->size);
     return SEND_ACCEPTED;
-}
-
-void delivery_close(struct delivery *delivery)
-{
-    if (delivery->broadcast.streams.own == NULL)
-        return;
-    broadcast_append(&delivery->broadcast, MESSAGE_LAST, NULL, 0);
-    FOR_EACH_LANE (id, &delivery->lanes) /* there may be no time left for a lane's turn */
-        delivery->broadcast.streams.own->tracks[id].announce_due |= !delivery->lanes.at[id].eager;
 }
 
 bool delivery_is_handed_on(const struct delivery *delivery)
@@ -133,13 +121,19 @@ usec_t delivery_deadline(const struct delivery *delivery)
     return usec_min(broadcast_deadline(&delivery->broadcast), unicast_deadline(&delivery->unicast));
 }
 
-/* Packets and streams each get half of a frame that both could fill. */
+/* Packets and streams go first in turn, and bulk gets what both leave. */
 void delivery_write(struct delivery *delivery, struct frame_out *out)
 {
+    const bool packets_first = out->port->link.session.outbox.number % 2 == 0;
+
     streams_write_progress(&delivery->broadcast.streams, out);
-    packets_write(&delivery->unicast.packets, out, out->writer.capacity / 2);
-    streams_write_pieces(&delivery->broadcast.streams, out);
-    packets_write(&delivery->unicast.packets, out, out->writer.capacity);
+    for (size_t bulk = 0; bulk < 2; bulk++) {
+        if (packets_first)
+            packets_write(&delivery->unicast.packets, out, bulk);
+        streams_write_pieces(&delivery->broadcast.streams, out, bulk);
+        if (!packets_first)
+            packets_write(&delivery->unicast.packets, out, bulk);
+    }
 }
 
 void delivery_read(struct delivery *delivery, struct frame_in *in, uint8_t tag)
@@ -181,5 +175,7 @@ size_t delivery_memory_size(const struct delivery *delivery)
 
     for (size_t i = 0; i < unicast->outgoing.count; i++)
         size += sizeof(struct outgoing) + unicast->outgoing.logs[i]->memory;
+    for (size_t i = 0; i < unicast->incoming.count; i++)
+        size += unicast->incoming.logs[i]->memory;
     return size;
 }

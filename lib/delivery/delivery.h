@@ -27,8 +27,6 @@ void delivery_add_port(struct delivery *delivery);
 void delivery_follow_link(struct delivery *delivery, const struct port *port);
 
 enum send_result delivery_submit(struct delivery *delivery, const struct parcel *parcel);
-/* Ends this node's stream. */
-void delivery_close(struct delivery *delivery);
 bool delivery_is_handed_on(const struct delivery *delivery);
 
 void delivery_step(struct delivery *delivery);

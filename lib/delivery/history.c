@@ -58,9 +58,10 @@ static void look_for_sender(struct streams *streams, struct stream *stream)
     const struct tree *tree = streams->lanes->tree;
     const struct self *self = streams->lanes->self;
 
-    if (stream != streams->own && !tree_is_stable(tree))
+    if (!stream_is_own(streams, stream) && !tree_is_stable(tree))
         return;
-    if (stream == streams->own || result_find(&tree->publication.result, stream->sender) != NULL) {
+    if (stream_is_own(streams, stream) ||
+        result_find(&tree->publication.result, stream->sender) != NULL) {
         stream->alive_at = self->context.now;
         stream->absence_told = false;
     } else if (!stream->ended && !stream->absence_told && !stream->waiting &&
@@ -77,19 +78,45 @@ static bool review(void *context, void *owner)
     struct streams *streams = context;
     struct stream *stream = owner;
 
-    /* A graft that beats the mended tree would otherwise stay for good. */
-    FOR_EACH_LANE (id, streams->lanes)
-        stream->tracks[id].grafted = false;
+    FOR_EACH_LANE (id, streams->lanes) {
+        struct track *track = &stream->tracks[id];
+
+        /* A graft that beats the mended tree would otherwise stay for good. */
+        track->grafted = false;
+        /* The neighbour keeps what it believes this node to lack. */
+        if (track->told.have != stream->log.have && !stream_is_hidden(streams, stream, track)) {
+            track->announce_due = true;
+            stream_set_busy(streams, stream, true);
+        }
+    }
     drop_old_messages(streams, stream);
     look_for_sender(streams, stream);
-    if (!streams_is_faded(streams, stream->alive_at) ||
+    if (stream->waiting || !streams_is_faded(streams, stream->alive_at) ||
         !streams_is_faded(streams, stream->alive_at + RECORD_GRACE))
         return true;
     stream_destroy(streams, stream);
     return false;
 }
 
+/* Their senders may have died, and they must not keep all others from beginning. */
+static void drop_stalled_messages(struct streams *streams)
+{
+    const struct self *self = streams->lanes->self;
+
+    if (streams_unfinished(streams) < unfinished_limit(self))
+        return;
+    for (size_t i = 0; i < streams->index.count; i++) {
+        struct stream *stream = stream_at(streams, i);
+
+        if (!timer_expired(stream->advanced_at, self->settings.dead, self->context.now))
+            continue;
+        streams->memory -= log_unfinished(&stream->log);
+        log_drop_unfinished(&stream->log);
+    }
+}
+
 void history_review(struct streams *streams)
 {
+    drop_stalled_messages(streams);
     log_index_filter(&streams->index, review, streams);
 }

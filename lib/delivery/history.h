@@ -1,11 +1,10 @@
-/* What is kept of the streams, and for how long: their messages, and the records of their senders.
- */
+/* What is kept of the streams, and for how long: their messages, and their senders' records. */
 #ifndef MDST_DELIVERY_HISTORY_H
 #define MDST_DELIVERY_HISTORY_H
 
 #include "delivery/stream.h"
 
-/* Drops messages until they fit into the configured size, apart from those still on their way. */
+/* Drops messages until they fit into the configured size, apart from those a neighbour lacks. */
 void history_trim(struct streams *streams);
 
 /* Drops the messages and records that are too old, and tells of senders that have left the tree. */

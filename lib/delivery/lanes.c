@@ -37,7 +37,7 @@ usec_t lanes_crossing_time(const struct lanes *lanes)
     usec_t count = 0;
 
     FOR_EACH_LANE (id, lanes) {
-        sum += lanes->self->ports[id]->link.session.round_trip;
+        sum += lanes->self->ports[id]->link.session.path.round_trip;
         count++;
     }
 

@@ -19,6 +19,15 @@ usec_t read_age(struct reader *reader)
     return usec_min(read_varint(reader), UINT64_C(1) << 42) * MILLISECOND;
 }
 
+uint64_t log_draw_id(const struct entropy *entropy, bool bulk)
+{
+    const uint64_t id = entropy_draw(entropy);
+
+    if (bulk)
+        return (id & ~BULK_ID_BITS) | BULK_ID_MARK;
+    return log_id_is_bulk(id) ? id + 1 : id;
+}
+
 static size_t memory_of(const struct message *message)
 {
     return sizeof *message + message->label_size + message->size + 4 * sizeof(void *);
@@ -27,6 +36,16 @@ static size_t memory_of(const struct message *message)
 static size_t payload_offset(const struct message *message)
 {
     return message->label_size + 1;
+}
+
+static void add_message(struct log *log, struct message *message)
+{
+    if (log->length == log->capacity) {
+        log->capacity = 2 * log->capacity + 4;
+        log->messages = memory_resize(log->messages, log->length, log->capacity, sizeof message);
+    }
+    log->messages[log->length++] = message;
+    log->memory += memory_of(message);
 }
 
 static struct message *begin_message(struct log *log, const struct piece *head, usec_t now)
@@ -42,12 +61,7 @@ static struct message *begin_message(struct log *log, const struct piece *head, 
     message->label_size = head->label_size;
     message->size = head->message_size;
     memcpy(message->bytes, head->label, head->label_size);
-    if (log->length == log->capacity) {
-        log->capacity = 2 * log->capacity + 4;
-        log->messages = memory_resize(log->messages, log->length, log->capacity, sizeof message);
-    }
-    log->messages[log->length++] = message;
-    log->memory += memory_of(message);
+    add_message(log, message);
     return message;
 }
 
@@ -139,6 +153,36 @@ void log_drop(struct log *log, size_t count)
     }
 }
 
+size_t log_unfinished(const struct log *log)
+{
+    const struct message *last = log->length > 0 ? log->messages[log->length - 1] : NULL;
+
+    return last != NULL && message_end(last) > log->have ? memory_of(last) : 0;
+}
+
+void log_drop_unfinished(struct log *log)
+{
+    if (log_unfinished(log) == 0)
+        return;
+
+    struct message *last = log->messages[--log->length];
+
+    log->have = usec_min(log->have, last->position);
+    log->memory -= memory_of(last);
+    free(last);
+    log_drop(log, 0);
+}
+
+void log_join(struct log *log, struct log *later)
+{
+    for (size_t i = 0; i < later->length; i++)
+        add_message(log, later->messages[i]);
+    log->have = later->have;
+    log->counted = later->counted;
+    free(later->messages);
+    *later = (struct log){0};
+}
+
 bool log_is_sound(const struct log *log)
 {
     position_t next = log_oldest(log);
@@ -220,11 +264,11 @@ void piece_read(struct reader *reader, struct piece *piece)
         piece->counted_before = read_varint(reader);
         piece->age = read_age(reader);
         piece->sender = read_u64(reader);
-        piece->message_size = read_varint(reader);
+        piece->message_size = read_size(reader);
         piece->label_size = read_u8(reader);
         piece->label = (const char *)read_bytes(reader, piece->label_size);
     }
-    piece->size = read_varint(reader);
+    piece->size = read_size(reader);
     piece->bytes = read_bytes(reader, piece->size);
     reader->failed |= piece->position > LAST_POSITION ||
                       (piece->has_head && (piece->message_size > MAX_PAYLOAD_SIZE ||

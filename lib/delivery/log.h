@@ -48,6 +48,20 @@ struct log {
     size_t memory;
 };
 
+/*
+ * Bulk has logs of its own, which get only the room that the others leave. Their ids show it, so a
+ * release that knows nothing of bulk carries and shows it like any other.
+ */
+#define BULK_ID_BITS UINT64_C(0xffffff)
+#define BULK_ID_MARK UINT64_C(0xb01c00)
+
+static inline bool log_id_is_bulk(uint64_t id)
+{
+    return (id & BULK_ID_BITS) == BULK_ID_MARK;
+}
+
+uint64_t log_draw_id(const struct entropy *entropy, bool bulk);
+
 /* A piece as it was read. Its pointers lead into the frame. */
 struct piece {
     position_t position;
@@ -87,6 +101,26 @@ static inline position_t log_oldest(const struct log *log)
 {
     return log->length > 0 ? log->messages[0]->position : log->have;
 }
+
+/* The memory of the last message, if its end has not come yet. */
+size_t log_unfinished(const struct log *log);
+/* Forgets such a message, so that it must come again from its start. */
+void log_drop_unfinished(struct log *log);
+
+/* A message gets all its memory with its first piece, so one that has begun can always end. */
+static inline bool piece_is_unfinished_head(const struct piece *piece)
+{
+    return piece->has_head && piece->size < piece->message_size;
+}
+
+/* The memory that unfinished broadcasts may have, and direct messages as much again. */
+static inline size_t unfinished_limit(const struct self *self)
+{
+    return (size_t)usec_max(self->settings.history_size / 2, 16 * MAX_MESSAGE_SIZE);
+}
+
+/* Moves all of `later` to the end of the log, which then ends where that did. */
+void log_join(struct log *log, struct log *later);
 
 /* Adds a message of this node's own. */
 const struct message *log_append(struct log *log, const struct self *self, enum message_kind kind,

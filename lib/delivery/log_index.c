@@ -67,7 +67,7 @@ void log_index_repair(struct log_index *index, const struct entropy *entropy)
         for (size_t i = 1; i < index->count; i++) {
             sorted &= index->logs[i - 1]->id < index->logs[i]->id;
             if (index->logs[i - 1]->id == index->logs[i]->id)
-                index->logs[i - 1]->id = entropy_draw(entropy);
+                index->logs[i - 1]->id = log_draw_id(entropy, log_id_is_bulk(index->logs[i]->id));
         }
         if (!sorted)
             qsort(index->logs, index->count, sizeof *index->logs, compare_ids);

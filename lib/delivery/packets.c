@@ -3,27 +3,79 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "delivery/log.h"
+
+static size_t memory_of(const struct packet_in_queue *packet)
+{
+    return sizeof *packet + packet->size;
+}
+
+/* The flow goes with its last packet. Returns whether it has. */
+static bool drop_first(struct packets *packets, struct flow **place)
+{
+    struct flow *flow = *place;
+    struct packet_in_queue *packet = STAILQ_FIRST(&flow->packets);
+
+    STAILQ_REMOVE_HEAD(&flow->packets, next);
+    flow->memory -= memory_of(packet);
+    packets->memory -= memory_of(packet);
+    free(packet);
+    if (!STAILQ_EMPTY(&flow->packets))
+        return false;
+    *place = flow->next;
+    free(flow);
+    return true;
+}
+
+/* The longest flow pays, and all at once, since what follows a lost packet is of no use. */
+static void make_room(struct packets *packets)
+{
+    struct flow **longest = NULL;
+
+    for (port_t id = 0; id < packets->lanes->self->port_limit; id++) {
+        for (struct flow **place = &packets->flows[id]; *place != NULL; place = &(*place)->next) {
+            if (longest == NULL || (*place)->memory > (*longest)->memory)
+                longest = place;
+        }
+    }
+    while (longest != NULL && !drop_first(packets, longest))
+        continue;
+}
+
+static struct flow *flow_for(struct flow **place, uint64_t id)
+{
+    while (*place != NULL && (*place)->id != id)
+        place = &(*place)->next;
+    if (*place == NULL) {
+        *place = memory_new(1, sizeof **place);
+        (*place)->id = id;
+        STAILQ_INIT(&(*place)->packets);
+    }
+    return *place;
+}
 
 static bool enqueue(struct packets *packets, name_t to, uint16_t hops_left, const uint8_t *bytes,
                     size_t size)
 {
     const port_t hop = routing_next_hop(packets->lanes->tree->routing, to);
+    struct reader head = {.bytes = bytes, .left = size};
 
-    if (hop == NO_PORT || packets->memory + size > MAX_QUEUE_SIZE)
+    if (hop == NO_PORT)
         return false;
-    if (packets->queues[hop] == NULL) {
-        packets->queues[hop] = memory_new(1, sizeof(struct packet_queue));
-        STAILQ_INIT(&packets->queues[hop]->packets);
-    }
+    if (packets->memory + size > MAX_QUEUE_SIZE)
+        make_room(packets);
+    read_u8(&head);
 
+    struct flow *flow = flow_for(&packets->flows[hop], read_u64(&head));
     struct packet_in_queue *packet = memory_new(1, sizeof *packet + size);
 
     packet->to = to;
     packet->hops_left = hops_left;
     packet->size = size;
     memcpy(packet->bytes, bytes, size);
-    STAILQ_INSERT_TAIL(&packets->queues[hop]->packets, packet, next);
-    packets->memory += sizeof *packet + size;
+    STAILQ_INSERT_TAIL(&flow->packets, packet, next);
+    flow->memory += memory_of(packet);
+    packets->memory += memory_of(packet);
     return true;
 }
 
@@ -35,36 +87,51 @@ bool packets_send(struct packets *packets, name_t to, const uint8_t *bytes, size
     return enqueue(packets, to, (uint16_t)usec_min(routes, MAX_NODES), bytes, size);
 }
 
-static void drop_first(struct packets *packets, port_t id)
+static bool write_packet(struct writer *writer, const struct packet_in_queue *packet)
 {
-    struct packet_queue *queue = packets->queues[id];
-    struct packet_in_queue *packet = STAILQ_FIRST(&queue->packets);
+    const size_t start = writer->size;
 
-    STAILQ_REMOVE_HEAD(&queue->packets, next);
-    packets->memory -= sizeof *packet + packet->size;
-    free(packet);
-    if (STAILQ_EMPTY(&queue->packets)) {
-        free(queue);
-        packets->queues[id] = NULL;
-    }
+    write_u8(writer, ENTRY_PACKET);
+    write_u64(writer, packet->to);
+    write_varint(writer, packet->hops_left);
+    write_varint(writer, packet->size);
+    write_bytes(writer, packet->bytes, packet->size);
+    return writer_keep(writer, start);
 }
 
-void packets_write(struct packets *packets, struct frame_out *out, size_t enough)
+/* The flow at `place` becomes the first, and those before it follow the last. */
+static void rotate_to(struct flow **first, struct flow **place)
 {
-    const port_t id = out->port->id;
+    struct flow *next_first = *place;
+    struct flow **end = place;
 
-    while (packets_wait_on(packets, id) && out->writer.size < enough) {
-        const struct packet_in_queue *packet = STAILQ_FIRST(&packets->queues[id]->packets);
-        const size_t start = out->writer.size;
+    if (place == first)
+        return;
+    while (*end != NULL)
+        end = &(*end)->next;
+    *end = *first;
+    *place = NULL;
+    *first = next_first;
+}
 
-        write_u8(&out->writer, ENTRY_PACKET);
-        write_u64(&out->writer, packet->to);
-        write_varint(&out->writer, packet->hops_left);
-        write_varint(&out->writer, packet->size);
-        write_bytes(&out->writer, packet->bytes, packet->size);
-        if (!writer_keep(&out->writer, start))
-            return;
-        drop_first(packets, id);
+void packets_write(struct packets *packets, struct frame_out *out, bool bulk)
+{
+    struct flow **first = &packets->flows[out->port->id];
+
+    for (bool wrote = true; wrote;) {
+        wrote = false;
+        for (struct flow **place = first; *place != NULL;) {
+            const bool is_wanted = log_id_is_bulk((*place)->id) == bulk;
+
+            if (is_wanted && !write_packet(&out->writer, STAILQ_FIRST(&(*place)->packets))) {
+                if (wrote)
+                    rotate_to(first, place);
+                return;
+            }
+            wrote |= is_wanted;
+            if (!is_wanted || !drop_first(packets, place))
+                place = &(*place)->next;
+        }
     }
 }
 
@@ -72,7 +139,7 @@ bool packets_read(struct packets *packets, struct frame_in *in, struct reader *b
 {
     const name_t to = read_u64(&in->reader);
     const uint64_t hops_left = usec_min(read_varint(&in->reader), MAX_NODES);
-    const uint64_t size = read_varint(&in->reader);
+    const size_t size = read_size(&in->reader);
 
     *bytes = (struct reader){.bytes = read_bytes(&in->reader, size), .left = size};
     in->reader.failed |= size > MAX_PACKET_SIZE;
@@ -86,18 +153,14 @@ bool packets_read(struct packets *packets, struct frame_in *in, struct reader *b
 void packets_forget_port(struct packets *packets, port_t id)
 {
     while (packets_wait_on(packets, id))
-        drop_first(packets, id);
+        drop_first(packets, &packets->flows[id]);
 }
 
 void packets_recount(struct packets *packets)
 {
-    const struct packet_in_queue *packet;
-
     packets->memory = 0;
     for (port_t id = 0; id < packets->lanes->self->port_limit; id++) {
-        if (!packets_wait_on(packets, id))
-            continue;
-        STAILQ_FOREACH (packet, &packets->queues[id]->packets, next)
-            packets->memory += sizeof *packet + packet->size;
+        for (const struct flow *flow = packets->flows[id]; flow != NULL; flow = flow->next)
+            packets->memory += flow->memory;
     }
 }

@@ -1,6 +1,9 @@
 /*
  * Packets go to one name, hop by hop along the routes. A node drops one that it has no route or no
  * room for; unicast.h makes up for that.
+ *
+ * A packet begins with a byte and the id of its sender's log. Those of one log are a flow, and the
+ * flows on a link take turns, so that a flood delays another sender by one packet.
  */
 #ifndef MDST_DELIVERY_PACKETS_H
 #define MDST_DELIVERY_PACKETS_H
@@ -22,14 +25,17 @@ struct packet_in_queue {
     uint8_t bytes[];
 };
 
-/* It is allocated when its port first has a packet. */
-struct packet_queue {
+/* It lasts while it has a packet. */
+struct flow {
+    struct flow *next;
     STAILQ_HEAD(, packet_in_queue) packets;
+    uint64_t id;
+    size_t memory; /* belongs to the allocations */
 };
 
 struct packets {
     const struct lanes *lanes;
-    struct packet_queue **queues; /* by port */
+    struct flow **flows; /* by port: a list, in the order of their turns */
     size_t memory;
 };
 
@@ -38,11 +44,11 @@ bool packets_send(struct packets *packets, name_t to, const uint8_t *bytes, size
 
 static inline bool packets_wait_on(const struct packets *packets, port_t id)
 {
-    return packets->queues[id] != NULL;
+    return packets->flows[id] != NULL;
 }
 
-/* Adds those that wait, until the frame has `enough` bytes. */
-void packets_write(struct packets *packets, struct frame_out *out, size_t enough);
+/* Adds those that wait, either of bulk or of all other logs, until the frame is full. */
+void packets_write(struct packets *packets, struct frame_out *out, bool bulk);
 
 /* Passes a packet on. If it is for this node, returns true and its bytes instead. */
 bool packets_read(struct packets *packets, struct frame_in *in, struct reader *bytes);

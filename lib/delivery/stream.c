@@ -17,9 +17,10 @@ void stream_destroy(struct streams *streams, struct stream *stream)
 {
     stream_set_busy(streams, stream, false);
     stream_drop(streams, stream, stream->log.length);
-    if (streams->own == stream)
-        streams->own = NULL;
-    streams->forgot_at = streams->lanes->self->context.now;
+    stream_drop_later(streams, stream);
+    stream_disown(streams, stream);
+    if (stream->log.have > 0)
+        streams->forgot_at = streams->lanes->self->context.now;
     free(stream->tracks);
     free(stream->label);
     free(stream);
@@ -35,7 +36,7 @@ static bool survives(void *context, void *owner)
     const struct purge *purge = context;
     struct stream *stream = owner;
 
-    if (stream == purge->streams->own ||
+    if (stream_is_own(purge->streams, stream) ||
         age_of(stream->alive_at, purge->streams->lanes->self->context.now) < purge->least_idle)
         return true;
     stream_destroy(purge->streams, stream);
@@ -51,7 +52,7 @@ static void make_room(struct streams *streams)
         const usec_t idle =
             age_of(stream_at(streams, i)->alive_at, streams->lanes->self->context.now);
 
-        if (stream_at(streams, i) != streams->own)
+        if (!stream_is_own(streams, stream_at(streams, i)))
             purge.least_idle = usec_max(purge.least_idle, idle - idle / 8);
     }
     log_index_filter(&streams->index, survives, &purge);
@@ -107,10 +108,27 @@ void stream_drop(struct streams *streams, struct stream *stream, size_t count)
 {
     if (count == 0)
         return;
+    stream->passed_over = false;
     stream->dropped_at = stream->log.messages[count - 1]->born_at;
     streams->memory -= stream->log.memory;
     log_drop(&stream->log, count);
     streams->memory += stream->log.memory;
+}
+
+void stream_drop_later(struct streams *streams, struct stream *stream)
+{
+    streams->memory -= stream->later.memory;
+    log_drop(&stream->later, stream->later.length);
+    stream->later.have = 0;
+}
+
+size_t streams_unfinished(const struct streams *streams)
+{
+    size_t sum = 0;
+
+    for (size_t i = 0; i < streams->index.count; i++)
+        sum += log_unfinished(&stream_at(streams, i)->log);
+    return sum;
 }
 
 /* A neighbour that has fallen silent is probably dead. If not, the history can make up for this
@@ -125,13 +143,9 @@ position_t stream_needed_from(const struct streams *streams, const struct stream
     const position_t have = stream->log.have;
     position_t least = have;
 
-    FOR_EACH_LANE (id, streams->lanes) {
-        const struct track *track = &stream->tracks[id];
-
-        if (track_is_sending(track))
-            least = usec_min(least, usec_max(track->next, track->heard.have));
-    }
-    return usec_max(least, have - usec_min(have, 2 * STREAM_WINDOW + stall_slack(streams)));
+    FOR_EACH_LANE (id, streams->lanes)
+        least = usec_min(least, stream->tracks[id].heard.have);
+    return usec_max(least, have - usec_min(have, 3 * STREAM_WINDOW + stall_slack(streams)));
 }
 
 /* A link on probation may hold nobody back. */
@@ -148,6 +162,10 @@ void stream_find_limit(const struct streams *streams, struct stream *stream)
                                         ? has + stall_slack(streams)
                                         : has);
     }
+    /* A second window of bulk stands ready, so that a long path gets a full train on each answer.
+     */
+    if (log_id_is_bulk(stream->log.id))
+        least = usec_min(least + STREAM_WINDOW, stream->log.have);
     stream->limit = least + STREAM_WINDOW;
 }
 

@@ -34,6 +34,9 @@ struct track {
     position_t next;      /* pieces are due from here */
     position_t until;     /* to here */
     position_t pulled;    /* the end of what the neighbour has asked for */
+    position_t spared_to; /* it has started since all before this was sent, and wants none of it */
+    position_t run_from;  /* where this stream's pieces begin in the last frame that had any */
+    uint8_t run_frame;    /* that frame's number */
     bool announce_due;
     bool pull_due;
     bool grafted; /* its last word was a pull off the tree, so it gets new pieces unasked */
@@ -59,14 +62,19 @@ struct stream {
     usec_t waiting_since;
     position_t pulled; /* the end of what this node has asked for */
     port_t pulled_from;
-    bool hurry; /* the tree is known to have failed: pull without waiting for it */
+    usec_t advanced_at; /* when the last piece came, or the wait for one began */
+
+    bool passed_over; /* what is before the oldest message: it is older than this node */
+    bool thorough;    /* and this node wants that too */
+    struct log later; /* see backfill.h */
+    bool hurry;       /* the tree is known to have failed: pull without waiting for it */
 };
 
 struct streams {
     struct lanes *lanes;
     struct log_index index;
     TAILQ_HEAD(, stream) busy; /* those that may have something to do; a turn looks at no other */
-    struct stream *own;        /* NULL until this node sends */
+    struct stream *own[2];     /* its messages, and its bulk; NULL until this node sends such */
     size_t memory;             /* of all their messages */
     usec_t started_at;
     usec_t forgot_at; /* when a record was last thrown away, or else `started_at` */
@@ -75,6 +83,17 @@ struct streams {
 static inline struct stream *stream_at(const struct streams *streams, size_t place)
 {
     return (struct stream *)streams->index.logs[place];
+}
+
+static inline bool stream_is_own(const struct streams *streams, const struct stream *stream)
+{
+    return stream == streams->own[false] || stream == streams->own[true];
+}
+
+static inline void stream_disown(struct streams *streams, const struct stream *stream)
+{
+    for (size_t i = 0; i < 2; i++)
+        streams->own[i] = streams->own[i] == stream ? NULL : streams->own[i];
 }
 
 static inline position_t progress_limit(const struct progress *progress)
@@ -100,7 +119,12 @@ void stream_pass_on(struct streams *streams, struct stream *stream, position_t f
 /* Drops that many of the oldest messages. */
 void stream_drop(struct streams *streams, struct stream *stream, size_t count);
 
-/* The position from which pieces are still due to a neighbour that keeps up. */
+/* The memory of the messages whose ends have not come yet. */
+size_t streams_unfinished(const struct streams *streams);
+/* Throws away what was put aside. */
+void stream_drop_later(struct streams *streams, struct stream *stream);
+
+/* From where some neighbour that keeps up lacks it. Any node may become the one that it asks. */
 position_t stream_needed_from(const struct streams *streams, const struct stream *stream);
 void stream_find_limit(const struct streams *streams, struct stream *stream);
 

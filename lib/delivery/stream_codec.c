@@ -1,10 +1,29 @@
 #include "delivery/stream_codec.h"
 
+#include "delivery/backfill.h"
+
 enum progress_flag {
     IS_PULL = 1 << 0,
     IS_URGENT = 1 << 1, /* what is announced has come round a break in the tree */
     HAS_SENDER = 1 << 2,
 };
+
+enum skip_flag {
+    HAS_ENDED = 1 << 0,
+    IS_SPARED = 1 << 1, /* only in answer to an uptime, since it would pass for the other */
+};
+
+static void write_uptime(struct frame_out *out, const struct streams *streams, uint64_t id)
+{
+    uint8_t bytes[sizeof id + MAX_VARINT_SIZE];
+    struct writer entry = {.bytes = bytes, .capacity = sizeof bytes};
+
+    write_u64(&entry, id);
+    write_age(&entry, age_of(streams->started_at, out->self->context.now));
+    write_u8(&out->writer, ENTRY_UPTIME);
+    write_varint(&out->writer, entry.size);
+    write_bytes(&out->writer, bytes, entry.size);
+}
 
 static position_t read_position(struct reader *reader)
 {
@@ -14,7 +33,8 @@ static position_t read_position(struct reader *reader)
     return position;
 }
 
-static bool write_progress(struct frame_out *out, struct stream *stream)
+static bool write_progress(struct frame_out *out, const struct streams *streams,
+                           struct stream *stream)
 {
     struct writer *writer = &out->writer;
     struct track *track = &stream->tracks[out->port->id];
@@ -32,6 +52,8 @@ static bool write_progress(struct frame_out *out, struct stream *stream)
     write_varint(writer, age_of(stream->alive_at, out->self->context.now) / SECOND);
     if (track->announce_due)
         write_u64(writer, stream->sender);
+    if (track->pull_due && have == 0 && !stream->thorough)
+        write_uptime(out, streams, stream->log.id);
     if (!writer_keep(writer, start))
         return false;
     track->told = (struct progress){have, have + room};
@@ -50,7 +72,7 @@ void streams_write_progress(struct streams *streams, struct frame_out *out)
                          (lane->announce_due && track_has_news(track, stream) &&
                           !stream_is_hidden(streams, stream, track));
 
-        if (due && !write_progress(out, stream))
+        if (due && !write_progress(out, streams, stream))
             return;
     }
     lane->announce_due = false;
@@ -65,11 +87,13 @@ static void note_heard(struct streams *streams, struct stream *stream, struct tr
     /* A newcomer's progress is only half the sender's to use, or it would never catch up. */
     if (track->heard.have > 0 && have > track->heard.have)
         track->allowance -= usec_min(track->allowance, (have - track->heard.have) / 2);
+    else if (have < track->heard.have) /* it has gone back, which is no reason to wait for it */
+        track->allowance += track->heard.have - have;
     track->heard.have = have;
     track->allowance = usec_min(track->allowance, own - usec_min(own, have));
-    if (stream == streams->own && have > own) {
+    if (stream_is_own(streams, stream) && have > own) {
         self_note_failure(streams->lanes->self, NO_PORT, "a message that this node never sent");
-        streams->own = NULL;
+        stream_disown(streams, stream);
     }
 }
 
@@ -82,6 +106,13 @@ static void note_rival(const struct streams *streams, struct stream *stream, nam
     stream->sender = sender;
     FOR_EACH_LANE (id, streams->lanes)
         stream->tracks[id].announce_due = true;
+}
+
+/* A pull may have crossed the very pieces that it asks for. */
+static bool is_on_its_way(const struct track *track, const struct link *link, position_t wanted)
+{
+    return link->session.outbox.outstanding && link->session.outbox.number == track->run_frame &&
+           track->run_from <= wanted && wanted < track->next;
 }
 
 static void read_progress(struct streams *streams, struct frame_in *in, uint64_t id)
@@ -112,7 +143,8 @@ static void read_progress(struct streams *streams, struct frame_in *in, uint64_t
     /* A grafted neighbour announces when another way has been quicker, and that ends the graft. */
     track->grafted = (flags & IS_PULL) && !streams->lanes->at[in->port->id].eager;
     if (flags & IS_PULL) {
-        track->next = have;
+        track->next = is_on_its_way(track, &in->port->link, have) ? track->next : have;
+        track->spared_to = 0;
         track->until = track->pulled = stream->log.have;
         track->announce_due |= have >= stream->log.have;
         if (have < stream->log.have)
@@ -120,20 +152,47 @@ static void read_progress(struct streams *streams, struct frame_in *in, uint64_t
     }
 }
 
+/* The uptime may have been on its way for a while, so a little more is sent than it asks for. */
+static void read_uptime(struct streams *streams, struct frame_in *in, uint64_t id)
+{
+    const struct link_context *context = &in->self->context;
+    const usec_t uptime =
+        read_age(&in->reader) + timing_stall(context, &in->port->link.session.path);
+    struct stream *stream = log_index_find(&streams->index, id);
+
+    if (stream == NULL || in->reader.failed)
+        return;
+
+    const struct log *log = &stream->log;
+    const size_t whole = log_count_before(log, log->have);
+    size_t old = 0;
+
+    while (old < whole && age_of(log->messages[old]->born_at, context->now) > uptime)
+        old++;
+    if (old > 0)
+        stream->tracks[in->port->id].spared_to = message_end(log->messages[old - 1]);
+    else if (stream->passed_over && age_of(stream->dropped_at, context->now) > uptime)
+        stream->tracks[in->port->id].spared_to = log_oldest(log);
+}
+
 static position_t write_skip(struct frame_out *out, const struct stream *stream, position_t from)
 {
     const struct log *log = &stream->log;
+    const position_t spared_to = stream->tracks[out->port->id].spared_to;
+    const position_t first = usec_max(spared_to, log_oldest(log));
+    const bool any_kept = from < first && log_holds(log, first);
+    const position_t to = any_kept ? first : log->have;
+    const size_t before = log_count_before(log, to);
     const size_t label_size = strnlen(stream->label, MAX_LABEL_SIZE);
-    const bool any_kept = from < log_oldest(log) && log_holds(log, log_oldest(log));
-    const position_t to = any_kept ? log_oldest(log) : log->have;
     const usec_t now = out->self->context.now;
 
     write_varint(&out->writer, to);
-    write_varint(&out->writer, any_kept ? log->messages[0]->counted_before : log->counted);
+    write_varint(&out->writer, any_kept ? log->messages[before]->counted_before : log->counted);
     write_age(&out->writer, age_of(stream->began_at, now));
-    write_age(&out->writer, age_of(stream->dropped_at, now));
+    write_age(&out->writer,
+              age_of(before > 0 ? log->messages[before - 1]->born_at : stream->dropped_at, now));
     write_u64(&out->writer, stream->sender);
-    write_u8(&out->writer, stream->ended);
+    write_u8(&out->writer, (stream->ended ? HAS_ENDED : 0) | (to == spared_to ? IS_SPARED : 0));
     write_u8(&out->writer, (uint8_t)label_size);
     write_bytes(&out->writer, stream->label, label_size);
     return to;
@@ -143,11 +202,12 @@ static position_t write_skip(struct frame_out *out, const struct stream *stream,
 static bool write_pieces(struct frame_out *out, struct stream *stream)
 {
     struct track *track = &stream->tracks[out->port->id];
+    const uint8_t frame = out->port->link.session.outbox.number + 1;
 
     track->until = usec_min(track->until, stream->log.have);
-    while (track_is_sending(track)) {
+    for (bool is_first = true; track_is_sending(track); is_first = false) {
         const position_t from = usec_max(track->next, track->heard.have);
-        const bool held = log_holds(&stream->log, from);
+        const bool held = from >= track->spared_to && log_holds(&stream->log, from);
         const bool detour = track->grafted || from < usec_max(track->pulled, stream->detoured);
         const size_t start = out->writer.size;
 
@@ -162,23 +222,32 @@ static bool write_pieces(struct frame_out *out, struct stream *stream)
 
         if (!writer_keep(&out->writer, start))
             return false;
+        if (is_first) {
+            track->run_from = from;
+            track->run_frame = frame;
+        }
+        track->spared_to = 0;
         track->next = end;
         track->told.have = usec_max(track->told.have, end);
     }
     return true;
 }
 
-void streams_write_pieces(struct streams *streams, struct frame_out *out)
+void streams_write_pieces(struct streams *streams, struct frame_out *out, bool bulk)
 {
     struct stream *stream;
 
     TAILQ_FOREACH (stream, &streams->busy, in_busy) {
-        if (!write_pieces(out, stream)) {
-            /* The others go first next time, so that a bulk sender delays nobody for long. */
+        const size_t start = out->writer.size;
+
+        if (log_id_is_bulk(stream->log.id) != bulk || write_pieces(out, stream))
+            continue;
+        /* If it has had some, the others go first next time. */
+        if (out->writer.size > start) {
             TAILQ_REMOVE(&streams->busy, stream, in_busy);
             TAILQ_INSERT_TAIL(&streams->busy, stream, in_busy);
-            return;
         }
+        return;
     }
 }
 
@@ -187,6 +256,13 @@ static void take_message(struct streams *streams, struct stream *stream,
 {
     const usec_t now = streams->lanes->self->context.now;
 
+    if (stream_is_backfilling(stream)) {
+        /* All that it fetches is older than this node, unless it only believes to have gone back.
+         */
+        if (!streams_ran_at(streams, message->born_at - 2 * streams->lanes->self->settings.dead))
+            return;
+        stream_drop_later(streams, stream);
+    }
     if (message->kind == MESSAGE_LAST) {
         stream->ended = true;
         FOR_EACH_LANE (id, streams->lanes) /* its sender waits to hear that it has arrived */
@@ -219,7 +295,10 @@ static void read_piece(struct streams *streams, struct frame_in *in, uint64_t id
     stream->hurry |= piece.position > had;
     if (piece.position > had || piece_end(&piece) <= had)
         return;
-    if (piece.has_head) {
+    if (piece_is_unfinished_head(&piece) &&
+        streams_unfinished(streams) >= unfinished_limit(in->self))
+        return;
+    if (piece.has_head && !stream_is_backfilling(stream)) {
         stream_note_sender(stream, piece.sender, piece.label, piece.label_size);
         stream->ended = false;
         if (piece.age < age_of(stream->alive_at, now))
@@ -232,13 +311,15 @@ static void read_piece(struct streams *streams, struct frame_in *in, uint64_t id
     const struct message *message = log_take(&stream->log, &piece, now);
 
     streams->memory += stream->log.memory;
-    stream->waiting_since = now;
+    stream->waiting_since = stream->advanced_at = now;
     stream->absence_told = false;
     if (detour)
         stream->detoured = stream->log.have;
     stream_pass_on(streams, stream, had, in->port->id);
     if (message != NULL)
         take_message(streams, stream, message);
+    if (stream->log.have >= log_oldest(&stream->later))
+        backfill_end(streams, stream);
 }
 
 /* The count is known unless some of the stream may be from before the start, or heard and
@@ -261,7 +342,7 @@ static void read_skip(struct streams *streams, struct frame_in *in, uint64_t id)
     const usec_t began_at = now - read_age(&in->reader);
     const usec_t dropped_at = now - read_age(&in->reader);
     const name_t sender = read_u64(&in->reader);
-    const bool ended = read_u8(&in->reader) != 0;
+    const uint8_t flags = read_u8(&in->reader);
     const uint8_t label_size = read_u8(&in->reader);
     const char *label = (const char *)read_bytes(&in->reader, label_size);
 
@@ -272,14 +353,21 @@ static void read_skip(struct streams *streams, struct frame_in *in, uint64_t id)
     struct track *track = &stream->tracks[in->port->id];
 
     note_heard(streams, stream, track, usec_max(track->heard.have, to));
-    track->heard_oldest = to;
+    track->heard_oldest = flags & IS_SPARED ? track->heard_oldest : to;
     if (to <= stream->log.have)
         return;
+    stream->thorough |= (flags & IS_SPARED) && streams_ran_at(streams, dropped_at);
     /* Another neighbour may still keep what this one has dropped. */
-    if (stream->pulled_from != in->port->id || stream->pulled <= stream->log.have) {
+    if (flags & IS_SPARED
+            ? stream->thorough
+            : stream->pulled_from != in->port->id || stream->pulled <= stream->log.have) {
         stream->hurry = true;
         return;
     }
+    if (to >= log_oldest(&stream->later))
+        backfill_end(streams, stream);
+    if (to <= stream->log.have)
+        return;
     stream_note_sender(stream, sender, label, label_size);
     stream->began_at = began_at;
     if (streams_ran_at(streams, dropped_at))
@@ -291,8 +379,9 @@ static void read_skip(struct streams *streams, struct frame_in *in, uint64_t id)
     stream->log.have = stream->detoured = to;
     stream->log.counted = counted;
     stream->dropped_at = dropped_at;
-    stream->ended = ended;
-    stream->waiting_since = now;
+    stream->ended = (flags & HAS_ENDED) != 0;
+    stream->passed_over = (flags & IS_SPARED) != 0;
+    stream->waiting_since = stream->advanced_at = now;
 }
 
 void streams_read(struct streams *streams, struct frame_in *in, uint8_t tag)
@@ -301,6 +390,8 @@ void streams_read(struct streams *streams, struct frame_in *in, uint8_t tag)
 
     if (tag == ENTRY_PROGRESS)
         read_progress(streams, in, id);
+    else if (tag == ENTRY_UPTIME)
+        read_uptime(streams, in, id);
     else if (tag == ENTRY_SKIP)
         read_skip(streams, in, id);
     else

@@ -39,9 +39,10 @@ static name_t sole_bearer(const struct unicast *unicast, const char *label)
     return found;
 }
 
-bool unicast_submit(struct unicast *unicast, name_t to, const char *label, const void *payload,
-                    size_t size)
+bool unicast_submit(struct unicast *unicast, const struct parcel *parcel)
 {
+    const name_t to = parcel->to;
+    const char *label = parcel->to_label != NULL ? parcel->to_label : "";
     struct self *self = self_of(unicast);
     struct outgoing *outgoing = NULL;
     size_t memory = 0;
@@ -49,11 +50,14 @@ bool unicast_submit(struct unicast *unicast, name_t to, const char *label, const
     if (to == self->name) {
         struct log own = {0};
 
-        message_show(log_append(&own, self, MESSAGE_UNCOUNTED, payload, size), self, true);
+        message_show(log_append(&own, self, MESSAGE_UNCOUNTED, parcel->payload, parcel->size), self,
+                     true);
         log_drop(&own, own.length);
         return true;
     }
     for (size_t i = 0; i < unicast->outgoing.count; i++) {
+        if (log_id_is_bulk(outgoing_at(unicast, i)->log.id) != parcel->bulk)
+            continue;
         memory += outgoing_at(unicast, i)->log.memory;
         if (outgoing_at(unicast, i)->to == to ||
             (*label != '\0' && strcmp(outgoing_at(unicast, i)->label, label) == 0))
@@ -63,14 +67,14 @@ bool unicast_submit(struct unicast *unicast, name_t to, const char *label, const
         return false;
     if (outgoing == NULL) {
         outgoing = memory_new(1, sizeof *outgoing);
-        outgoing->log.id = entropy_draw(&self->driver.entropy);
+        outgoing->log.id = log_draw_id(&self->driver.entropy, parcel->bulk);
         outgoing->label = memory_copy_text(label, strlen(label));
         log_index_add(&unicast->outgoing, &outgoing->log);
     }
     outgoing->to = to;
     if (outgoing->log.length == 0)
-        outgoing->waiting_since = self->context.now;
-    log_append(&outgoing->log, self, MESSAGE_UNCOUNTED, payload, size);
+        outgoing->waiting_since = outgoing->advanced_at = self->context.now;
+    log_append(&outgoing->log, self, MESSAGE_UNCOUNTED, parcel->payload, parcel->size);
     return true;
 }
 
@@ -124,11 +128,12 @@ static position_t send_piece(struct unicast *unicast, const struct outgoing *out
                : from;
 }
 
-/* The other half of the queues is for what passes through. */
+/* The other half of the queues is for what passes through, but a little of each log always goes. */
 static void send_pieces(struct unicast *unicast, struct outgoing *outgoing)
 {
     while (!outgoing->probing && outgoing->next < outgoing->log.have &&
-           unicast->packets.memory < MAX_QUEUE_SIZE / 2) {
+           (unicast->packets.memory < MAX_QUEUE_SIZE / 2 ||
+            outgoing->next < outgoing->acknowledged + MAX_PACKET_SIZE)) {
         const position_t from = outgoing->next;
 
         outgoing->next = send_piece(unicast, outgoing, PACKET_PIECE, from);
@@ -174,12 +179,12 @@ static void take_ack(struct unicast *unicast, uint64_t id, position_t have, bool
         return;
     if (have > outgoing->log.have) {
         self_note_failure(self, NO_PORT, "an acknowledgement of what was never sent");
-        outgoing->log.id = entropy_draw(&self->driver.entropy);
+        outgoing->log.id = log_draw_id(&self->driver.entropy, log_id_is_bulk(id));
         log_index_repair(&unicast->outgoing, &self->driver.entropy);
         return;
     }
     if (have > outgoing->acknowledged) {
-        outgoing->waiting_since = self->context.now;
+        outgoing->waiting_since = outgoing->advanced_at = self->context.now;
         outgoing->timeouts = 0;
     }
     outgoing->acknowledged = have;
@@ -187,6 +192,15 @@ static void take_ack(struct unicast *unicast, uint64_t id, position_t have, bool
     outgoing->next =
         usec_max(of_probe && outgoing->probing ? log_oldest(&outgoing->log) : outgoing->next, have);
     outgoing->probing &= !of_probe && outgoing->log.length > 0;
+}
+
+static size_t unfinished_memory(const struct unicast *unicast)
+{
+    size_t sum = 0;
+
+    for (size_t i = 0; i < unicast->incoming.count; i++)
+        sum += log_unfinished(unicast->incoming.logs[i]);
+    return sum;
 }
 
 static void take_piece(struct unicast *unicast, uint64_t id, struct reader *reader, bool is_probe)
@@ -212,7 +226,8 @@ static void take_piece(struct unicast *unicast, uint64_t id, struct reader *read
 
     incoming->heard_at = self->context.now;
     log->have = usec_max(log->have, oldest); /* the rest went to this node's predecessor */
-    if (piece.position <= log->have && piece_end(&piece) > log->have)
+    if (piece.position <= log->have && piece_end(&piece) > log->have &&
+        !(piece_is_unfinished_head(&piece) && unfinished_memory(unicast) >= unfinished_limit(self)))
         message = log_take(log, &piece, self->context.now);
     if (message != NULL) {
         message_show(message, self, true);
@@ -285,7 +300,7 @@ static bool review_outgoing(void *context, void *owner)
 
     if (log->length > 0 && log_is_sound(log) &&
         log->have == message_end(log->messages[log->length - 1]) &&
-        age_of(log->messages[0]->born_at, self->context.now) < UNICAST_PATIENCE)
+        age_of(outgoing->advanced_at, self->context.now) < UNICAST_PATIENCE)
         return true;
     self->counters.messages_undelivered += log->length;
     if (log->length > 0)
@@ -301,8 +316,11 @@ static bool review_outgoing(void *context, void *owner)
 static bool review_incoming(void *context, void *owner)
 {
     const struct self *self = context;
-    const struct incoming *incoming = owner;
+    struct incoming *incoming = owner;
 
+    /* A sender that still runs asks at least once in every `dead`. */
+    if (age_of(incoming->heard_at, self->context.now) > 4 * self->settings.dead)
+        log_drop_unfinished(&incoming->log);
     return age_of(incoming->heard_at, self->context.now) <
                UNICAST_PATIENCE + UNICAST_PATIENCE / 4 ||
            discard_incoming(NULL, owner);
@@ -323,5 +341,5 @@ void unicast_free(struct unicast *unicast)
 {
     log_index_filter(&unicast->outgoing, discard_outgoing, NULL);
     log_index_filter(&unicast->incoming, discard_incoming, NULL);
-    free(unicast->packets.queues);
+    free(unicast->packets.flows);
 }

@@ -8,7 +8,7 @@
 #include "delivery/log_index.h"
 #include "delivery/packets.h"
 
-#define UNICAST_PATIENCE (120 * SECOND) /* then the sender gives up, and says so */
+#define UNICAST_PATIENCE (120 * SECOND) /* without progress; then the sender gives up aloud */
 
 enum {
     UNICAST_WINDOW = 256 * 1024,         /* unacknowledged, for one recipient */
@@ -22,6 +22,7 @@ struct outgoing {
     char *label; /* by which the recipient is found again when it has a new name */
     position_t next;
     position_t acknowledged;
+    usec_t advanced_at;
     usec_t waiting_since;
     uint8_t timeouts;
     bool probing; /* nothing more is sent until the recipient has said what it lacks */
@@ -39,8 +40,7 @@ struct unicast {
 };
 
 /* Returns false if there is no room. */
-bool unicast_submit(struct unicast *unicast, name_t to, const char *label, const void *payload,
-                    size_t size);
+bool unicast_submit(struct unicast *unicast, const struct parcel *parcel);
 
 /* `new_tree`: the routes have been repaired, so each recipient is asked at once what it lacks. */
 void unicast_step(struct unicast *unicast, bool new_tree);

@@ -8,6 +8,8 @@ enum {
     REFINE_EVERY = 4,    /* samples, from then until the window is full */
     RECENT = 16,         /* samples that are held against the earlier ones, to find a shift */
     KEPT_AT_SHIFT = 8,   /* about this many show the new delay when the shift is found */
+    /* Times the lower quartile. A path's own jitter stays below that; a busy host's does not. */
+    MOST_SPREAD = 6,
 };
 
 /*
@@ -30,11 +32,10 @@ static uint32_t samples_held(const struct delay_filter *filter)
     return filter->count < DELAY_WINDOW ? filter->count : DELAY_WINDOW;
 }
 
-/* The mean of the middle half; 0 of no samples. */
+/* The mean of the middle half of those that no host or queue has held up; 0 of no samples. */
 static uint32_t estimate(const uint32_t *samples, uint32_t count)
 {
     uint32_t sorted[DELAY_WINDOW];
-    uint32_t trimmed = count / 4;
     uint64_t sum = 0;
 
     if (count == 0)
@@ -46,6 +47,11 @@ static uint32_t estimate(const uint32_t *samples, uint32_t count)
             sorted[place] = sorted[place - 1];
         sorted[place] = samples[i];
     }
+    for (const usec_t low = sorted[count / 4]; sorted[count - 1] > MOST_SPREAD * low;)
+        count--;
+
+    const uint32_t trimmed = count / 4;
+
     for (uint32_t i = trimmed; i < count - trimmed; i++)
         sum += sorted[i];
     return (uint32_t)usec_max(sum / (count - 2 * trimmed), 1);

@@ -15,11 +15,13 @@ enum link_state {
     LINK_SAID_GOODBYE,
     LINK_NO_CARRIER,
     LINK_SEND_FAILED,
-    LINK_REFUSED,      /* ICMP errors, and probes went unanswered */
-    LINK_LOOPED,       /* our own datagrams come back: the address is this node's */
-    LINK_DROPS_LARGE,  /* small datagrams pass, full-size ones do not */
-    LINK_ON_PROBATION, /* it works, but has failed too often to be used yet */
-    LINK_CONNECTING,   /* between sessions, with no fault known */
+    LINK_REFUSED,         /* ICMP errors, and probes went unanswered */
+    LINK_LOOPED,          /* our own datagrams come back: the address is this node's */
+    LINK_DROPS_LARGE,     /* small datagrams pass, full-size ones do not */
+    LINK_CONGESTED,       /* datagrams wait in a queue for too long, or overflow it */
+    LINK_NO_SESSION_KEYS, /* this end requires them, and the other offers none */
+    LINK_ON_PROBATION,    /* it works, but has failed too often to be used yet */
+    LINK_CONNECTING,      /* between sessions, with no fault known */
     LINK_STATE_COUNT,
 };
 

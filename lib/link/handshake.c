@@ -1,12 +1,13 @@
 #include "link/handshake.h"
 
+#include <sodium.h>
+#include <string.h>
+
 #include "link/session.h"
 
 enum {
-    FIRST_PAUSE_SHIFT = 3,  /* the first repeat comes after hello / 8 */
-    ANSWERS_PER_HELLO = 64, /* bounds what replayed hellos can make an up link send */
-    PATIENCE = 4,           /* fruitless greetings, over at least `dead`, before a fault is named */
-    BEYOND_LOSS = 6,        /* fruitless greetings: more than loss alone explains */
+    PATIENCE = 4,    /* fruitless greetings, over at least `dead`, before a fault is named */
+    BEYOND_LOSS = 6, /* fruitless greetings: more than loss alone explains */
 };
 
 static uint64_t own_candidate(struct link *link, const struct link_context *context)
@@ -25,25 +26,46 @@ static void take_probation(struct link *link, const struct greeting *greeting)
     link->session.on_trial |= greeting->probation > 0;
 }
 
-static void open_session(struct link *link, const struct link_context *context,
-                         const struct greeting *echo)
+void handshake_complete(struct link *link, const struct link_context *context)
+{
+    if (link->phase != PHASE_UP)
+        link_settle(link, context, false);
+    link->phase = PHASE_UP;
+}
+
+static enum receipt open_session(struct link *link, const struct link_context *context,
+                                 const struct greeting *echo)
 {
     struct handshake *handshake = &link->handshake;
-    bool crossed = handshake->answered == echo->candidate;
+    const bool crossed = handshake->answered == echo->candidate;
+    struct session_keys keys = {0};
 
+    if (context->offers_keys && echo->offers_keys) {
+        key_pair_offer(&handshake->key_pair, &context->entropy);
+        if (!keys_agree(&keys, &handshake->key_pair, handshake->candidate, echo->offer,
+                        echo->candidate))
+            return RECEIPT_MALFORMED;
+    }
     if (link->phase == PHASE_UP) /* the other end has restarted, or has given the session up */
         probation_note_failure(&link->record, context->now);
     if (echo->pardons || link->pardons || !context->probation)
         link->record = (struct probation){0};
     session_start(&link->session, context, handshake->candidate, echo->candidate);
+    link->session.keys = keys;
+    sodium_memzero(&keys, sizeof keys);
     link->session.on_trial = link_own_probation(link, context) > 0;
     take_probation(link, echo);
     handshake->candidate = handshake->to_answer = handshake->answered = 0;
     handshake->greeted_at = context->now;
-    link->phase = echo->kind == GREETING_CONFIRM ? PHASE_UP : PHASE_OPENING;
+    if (!crossed)
+        budget_cancel(context->budget, &link->charge);
+    link->phase = PHASE_OPENING;
+    if (echo->kind == GREETING_CONFIRM)
+        handshake_complete(link, context);
     /* When both ends have answered, both are opening, and a short segment confirms it. */
     handshake->greetings = crossed ? 1 : 0;
     link->session.reply_due = link->phase == PHASE_UP || (crossed && session_leads(&link->session));
+    return RECEIPT_ACCEPTED;
 }
 
 static void diagnose(struct link *link, const struct link_context *context,
@@ -57,8 +79,10 @@ static void diagnose(struct link *link, const struct link_context *context,
         handshake->first_heard_at = context->now;
     if (handshake->fruitless < BEYOND_LOSS)
         handshake->fruitless++;
-    if (handshake->fruitless >= PATIENCE &&
-        timer_expired(handshake->first_heard_at, context->dead, context->now))
+    if (node_is_congested(context))
+        link_note_finding(link, context, LINK_CONGESTED);
+    else if (handshake->fruitless >= PATIENCE &&
+             timer_expired(handshake->first_heard_at, timing_finding(context), context->now))
         link_note_finding(link, context, greeting->hears_you ? LINK_DROPS_LARGE : LINK_ONE_WAY);
     else if (link->finding == LINK_ONE_WAY || link->finding == LINK_DROPS_LARGE)
         link_note_finding(link, context, link->finding);
@@ -74,18 +98,24 @@ static enum link_state find_obstacle(const struct link_context *context,
         return LINK_LOOPED;
     if (greeting->taken_down)
         return LINK_TAKEN_DOWN_THERE;
+    if (context->requires_keys && !greeting->offers_keys)
+        return LINK_NO_SESSION_KEYS;
     return greeting->routing == context->routing ? LINK_UP : LINK_OTHER_ROUTING;
 }
 
 /* The other end repeats a greeting of the present session, so it has missed our reply. */
-static enum receipt take_repeat(struct link *link, const struct greeting *greeting)
+static enum receipt take_repeat(struct link *link, const struct link_context *context,
+                                const struct greeting *greeting)
 {
+    if (link->phase == PHASE_OPENING && greeting->kind == GREETING_HELLO)
+        link->session.heard_at = context->now;
     if (greeting->kind != GREETING_CONFIRM || greeting->echo != link->session.own_id)
         return RECEIPT_GREETING;
     if (link->phase == PHASE_UP && link->session.peer_counter > 0)
         return RECEIPT_STALE;
     take_probation(link, greeting);
-    link->phase = PHASE_UP;
+    handshake_complete(link, context);
+    link->session.heard_at = context->now;
     link->session.reply_due = true;
     return RECEIPT_GREETING;
 }
@@ -100,7 +130,7 @@ enum receipt handshake_receive(struct link *link, const struct link_context *con
         link_note_finding(link, context, obstacle);
         return RECEIPT_GREETING;
     }
-    if (timer_expired(handshake->heard_at, context->dead, context->now))
+    if (timer_expired(handshake->heard_at, timing_finding(context), context->now))
         handshake->fruitless = 0;
     handshake->heard_at = context->now;
     if (link->phase != PHASE_UP)
@@ -108,15 +138,14 @@ enum receipt handshake_receive(struct link *link, const struct link_context *con
     if (!link->enabled || !link->carrier || greeting->kind == GREETING_NOTICE)
         return RECEIPT_GREETING;
     if (link->phase != PHASE_DOWN && greeting->candidate == link->session.peer_id)
-        return take_repeat(link, greeting);
+        return take_repeat(link, context, greeting);
     if (greeting->kind == GREETING_HELLO) {
         handshake->to_answer = greeting->candidate;
         return RECEIPT_GREETING;
     }
     if (greeting->echo == 0 || greeting->echo != handshake->candidate)
         return RECEIPT_STALE;
-    open_session(link, context, greeting);
-    return RECEIPT_ACCEPTED;
+    return open_session(link, context, greeting);
 }
 
 /* A down link answers every hello, or replayed ones could crowd out the real one. */
@@ -124,44 +153,63 @@ static usec_t answer_time(const struct link *link, const struct link_context *co
 {
     const struct handshake *handshake = &link->handshake;
 
-    if (handshake->to_answer == 0)
+    if (handshake->to_answer == 0 || !link_has_budget(link, context))
         return NEVER;
+    if (handshake->to_answer == handshake->answered)
+        return timer_end(handshake->answered_at, timing_answer_again(context, handshake->answers),
+                         context->now);
     if (handshake->answered == 0 || link->phase != PHASE_UP)
         return context->now;
-    return timer_end(handshake->answered_at, context->hello / ANSWERS_PER_HELLO, context->now);
+    return timer_end(handshake->answered_at, timing_answer_another(context), context->now);
 }
 
 static usec_t repeat_time(const struct link *link, const struct link_context *context)
 {
-    unsigned sent = link->handshake.greetings;
+    const struct handshake *handshake = &link->handshake;
+    /*
+     * The other end is there, so a greeting was just lost. But if many of its own have come, or the
+     * budget is spent, they wait in a queue, which haste would only lengthen.
+     */
+    const bool is_hastened = link->finding == LINK_CONNECTING &&
+                             handshake->fruitless < BEYOND_LOSS &&
+                             !budget_is_spent(context->budget);
 
     if (link->phase == PHASE_UP)
         return NEVER;
-    if (sent == 0 || link->handshake.notice_due)
+    if (handshake->notice_due)
         return context->now;
+    if (link->phase == PHASE_OPENING &&
+        (!link_has_budget(link, context) ||
+         timer_expired(link->session.heard_at, timing_finding(context), context->now)))
+        return NEVER;
+    if (handshake->greetings == 0)
+        return context->now;
+    return timer_end(handshake->greeted_at,
+                     timing_greeting(context, handshake->greetings, is_hastened), context->now);
+}
 
-    unsigned shift = sent > FIRST_PAUSE_SHIFT ? 0 : FIRST_PAUSE_SHIFT + 1 - sent;
-
-    /*
-     * The other end is there, so a greeting was just lost. But if many of its own have come, they
-     * wait in a queue, which haste would only lengthen.
-     */
-    if (link->finding == LINK_CONNECTING && link->handshake.fruitless < BEYOND_LOSS)
-        shift = FIRST_PAUSE_SHIFT;
-    return timer_end(link->handshake.greeted_at, (context->hello >> shift) + repeat_grace(context),
-                     context->now);
+/* An up link's charge is its frame's. What replayed hellos draw from it has a limit of its own. */
+static void charge_echo(struct link *link, const struct link_context *context, bool is_repeat)
+{
+    if (link->phase != PHASE_UP)
+        budget_charge(context->budget, &link->charge, MAX_DATAGRAM_SIZE, is_repeat, context->now);
 }
 
 static void write_answer(struct link *link, const struct link_context *context,
                          struct greeting *greeting)
 {
     struct handshake *handshake = &link->handshake;
+    const bool is_repeat = handshake->answered == handshake->to_answer;
 
     greeting->kind = GREETING_ANSWER;
     greeting->candidate = own_candidate(link, context);
     greeting->echo = handshake->answered = handshake->to_answer;
+    if (context->offers_keys)
+        memcpy(greeting->offer, key_pair_offer(&handshake->key_pair, &context->entropy), KEY_SIZE);
+    handshake->answers = is_repeat ? (uint8_t)usec_min(handshake->answers + 1U, UINT8_MAX) : 1;
     handshake->answered_at = context->now;
     handshake->to_answer = 0;
+    charge_echo(link, context, is_repeat);
 }
 
 static void write_repeat(struct link *link, const struct link_context *context,
@@ -177,6 +225,8 @@ static void write_repeat(struct link *link, const struct link_context *context,
         greeting->candidate = link->session.own_id;
         greeting->echo = link->session.peer_id;
         greeting->probation = link_own_probation(link, context);
+        memcpy(greeting->offer, link->session.keys.own_offer, KEY_SIZE);
+        charge_echo(link, context, handshake->greetings > 1);
         /* If it is the size that stops these, a small one lets the other end see that. */
         handshake->notice_due = handshake->greetings > 2;
     } else if (link->enabled) {
@@ -195,10 +245,11 @@ bool handshake_next(struct link *link, const struct link_context *context,
     *greeting = (struct greeting){
         .kind = GREETING_NOTICE,
         .hears_you = handshake->fruitless > 0 &&
-                     !timer_expired(handshake->heard_at, context->dead, context->now),
+                     !timer_expired(handshake->heard_at, timing_finding(context), context->now),
         .taken_down = !link->enabled,
         .pardons = link->pardons || !context->probation,
         .routing = context->routing,
+        .offers_keys = context->offers_keys,
     };
     if (answer_time(link, context) <= context->now)
         write_answer(link, context, greeting);

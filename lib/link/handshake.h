@@ -10,6 +10,8 @@
 
 enum receipt handshake_receive(struct link *link, const struct link_context *context,
                                const struct greeting *greeting);
+/* The other end has opened the session too. */
+void handshake_complete(struct link *link, const struct link_context *context);
 bool handshake_next(struct link *link, const struct link_context *context,
                     struct greeting *greeting);
 usec_t handshake_deadline(const struct link *link, const struct link_context *context);

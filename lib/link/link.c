@@ -18,7 +18,7 @@ void link_init(struct link *link, const struct keyring *keyring)
 void link_release(struct link *link)
 {
     session_release(&link->session);
-    sodium_memzero(&link->keyring, sizeof link->keyring);
+    sodium_memzero(link, sizeof *link);
 }
 
 static bool has_session(const struct link *link)
@@ -68,16 +68,12 @@ static void link_drop(struct link *link, const struct link_context *context,
         return;
     link->phase = PHASE_DOWN;
     session_release(&link->session);
+    budget_cancel(context->budget, &link->charge);
     link->handshake = (struct handshake){
         .heard_at = link->handshake.heard_at,
         .first_heard_at = link->handshake.first_heard_at,
         .fruitless = was_up ? 0 : link->handshake.fruitless,
     };
-}
-
-static struct direction outward(const struct session *session)
-{
-    return (struct direction){.sender = session->own_id, .receiver = session->peer_id};
 }
 
 static void close_with(struct link *link, const struct link_context *context, enum farewell why,
@@ -92,7 +88,7 @@ static void close_with(struct link *link, const struct link_context *context, en
         };
 
         link->farewell_size =
-            (uint8_t)segment_seal(&last, &link->keyring, outward(&link->session), bytes);
+            (uint8_t)segment_seal(&last, &link->keyring, session_outward(&link->session), bytes);
         memcpy(link->farewell, bytes, link->farewell_size);
     }
     link_drop(link, context, finding);
@@ -119,17 +115,17 @@ static enum link_state finding_after(uint8_t farewell)
 }
 
 static enum receipt receive_segment(struct link *link, const struct link_context *context,
-                                    const uint8_t *bytes, size_t size, struct arrival *arrival)
+                                    const uint8_t *bytes, size_t size, usec_t arrived_at,
+                                    struct whole_frame *whole)
 {
     struct session *session = &link->session;
-    struct direction inward = {.sender = session->peer_id, .receiver = session->own_id};
     struct segment segment;
 
     if (!has_session(link))
         return RECEIPT_STALE;
 
     enum receipt receipt =
-        segment_open(&segment, &link->keyring, inward, bytes, size, arrival->plain);
+        segment_open(&segment, &link->keyring, session_inward(session), bytes, size, whole->plain);
 
     if (receipt != RECEIPT_ACCEPTED)
         return receipt;
@@ -143,9 +139,9 @@ static enum receipt receive_segment(struct link *link, const struct link_context
     }
     /* An end that has not spoken in this session yet owes the other its proof. */
     session->reply_due |= session->counter == 0;
-    link->phase = PHASE_UP;
+    handshake_complete(link, context);
     link->pardons = false;
-    session_receive(link, context, &segment, arrival);
+    session_receive(link, context, &segment, arrived_at, whole);
     return RECEIPT_ACCEPTED;
 }
 
@@ -161,15 +157,16 @@ static enum receipt receive_greeting(struct link *link, const struct link_contex
 }
 
 enum receipt link_receive(struct link *link, const struct link_context *context,
-                          const uint8_t *bytes, size_t size, struct arrival *arrival)
+                          const uint8_t *bytes, size_t size, usec_t arrived_at,
+                          struct whole_frame *whole)
 {
-    arrival->size = 0;
-    arrival->storage = NULL;
+    whole->size = 0;
+    whole->storage = NULL;
     switch (wire_classify(bytes, size)) {
     case WIRE_GREETING:
         return receive_greeting(link, context, bytes, size);
     case WIRE_SEGMENT:
-        return receive_segment(link, context, bytes, size, arrival);
+        return receive_segment(link, context, bytes, size, arrived_at, whole);
     case WIRE_OTHER_VERSION:
         link->peer_version = bytes[1];
         link_note_finding(link, context, LINK_OTHER_VERSION);
@@ -197,16 +194,20 @@ void link_expire(struct link *link, const struct link_context *context)
 {
     if (!context->probation)
         link->record = (struct probation){0};
+    if (!link->measuring && (link->delay.count != 0 || link->delay.adopted != 0))
+        link->delay = (struct delay_filter){0};
+    budget_count(context->budget, &link->charge, timing_lease(context, &link->session.path),
+                 context->now);
     if (!has_session(link)) {
         link->phase = PHASE_DOWN;
         /* A finding lasts as long as its evidence keeps coming. After a goodbye none is due. */
         if (link->finding != LINK_SAID_GOODBYE &&
-            timer_expired(link->found_at, context->dead, context->now))
+            timer_expired(link->found_at, timing_finding(context), context->now))
             link->finding = LINK_SILENT;
         return;
     }
 
-    enum link_state health = session_health(&link->session, context);
+    enum link_state health = session_health(link, context);
 
     if (health == LINK_UP && link->enabled && link->carrier) {
         follow_probation(link, context);
@@ -242,7 +243,7 @@ size_t link_next_datagram(struct link *link, const struct link_context *context,
     if (handshake_next(link, context, &greeting))
         return greeting_seal(&greeting, &link->keyring, &context->entropy, bytes);
     if (has_session(link) && session_next(link, context, &segment))
-        return segment_seal(&segment, &link->keyring, outward(&link->session), bytes);
+        return segment_seal(&segment, &link->keyring, session_outward(&link->session), bytes);
     return 0;
 }
 
@@ -252,6 +253,14 @@ usec_t link_deadline(const struct link *link, const struct link_context *context
         return NEVER;
     return usec_min(handshake_deadline(link, context),
                     has_session(link) ? session_deadline(link, context) : NEVER);
+}
+
+usec_t link_lease_end(const struct link *link, const struct link_context *context)
+{
+    if (link->charge.size == 0)
+        return NEVER;
+    return timer_end(link->charge.leased_at, timing_lease(context, &link->session.path),
+                     context->now);
 }
 
 /* Whatever kept the link down has changed: start again, and greet at once. */
@@ -292,15 +301,12 @@ void link_send_failed(struct link *link, const struct link_context *context)
 bool link_disown(struct link *link, const struct link_context *context, uint64_t candidate)
 {
     if (has_session(link) && link->session.own_id == candidate &&
-        !timer_expired(link->session.opened_at, context->dead, context->now))
+        !timer_expired(link->session.opened_at, timing_finding(context), context->now))
         return true;
     if (candidate == 0 || link->handshake.candidate != candidate)
         return false;
-    /*
-     * A neighbour may have the same one, after corruption, so it is replaced. But not at once: on a
-     * path that reflects greetings, the neighbour's echo of it is still to come.
-     */
-    if (timer_expired(link->handshake.drawn_at, context->dead / 2, context->now))
+    /* A neighbour may have the same one, after corruption, so it is replaced. */
+    if (timer_expired(link->handshake.drawn_at, timing_reflection(context), context->now))
         link->handshake.candidate = 0;
     return true;
 }

@@ -1,10 +1,13 @@
 /*
  * One link: a sealed, reliable channel to one neighbour, which is the link of unit capacity in the
- * paper's model. This layer touches only its own struct link, and never reads a frame.
+ * paper's model. This layer touches only its own struct link and the budget, and never reads a
+ * frame.
  *
- * Greetings open a session (handshake.c). Within it, frames cross one at a time each way and the
- * ends watch each other (session.c). Whatever makes no progress ends the session, and the next one
- * starts from nothing, so the link recovers from any state. link.c moves between the two.
+ * Greetings open a session (handshake.c) and agree on its keys (keys.c). Within it, frames cross
+ * one at a time each way (transfer.c) and the ends watch each other (session.c). Whatever makes no
+ * progress ends the session, and the next one starts from nothing, so the link recovers from any
+ * state. link.c moves between the two. How much is sent is decided by path.c for one link and by
+ * budget.c for all of a node's, and how long anything waits by timing.c.
  */
 #ifndef MDST_LINK_LINK_H
 #define MDST_LINK_LINK_H
@@ -31,22 +34,34 @@ static inline uint64_t link_trusted_session(const struct link *link)
 /* The seconds for which the link must work before it is used; 0 unless it is on probation. */
 unsigned link_probation(const struct link *link, const struct link_context *context);
 
+/* `arrived_at` is when the datagram reached the host. */
 enum receipt link_receive(struct link *link, const struct link_context *context,
-                          const uint8_t *bytes, size_t size, struct arrival *arrival);
+                          const uint8_t *bytes, size_t size, usec_t arrived_at,
+                          struct whole_frame *whole);
 
-/* Ends a session that has timed out. Call it after the input and before the output of a turn. */
+/*
+ * Ends a session that has timed out, and counts the link's charge against the budget. Call it after
+ * the input and before the output of a turn.
+ */
 void link_expire(struct link *link, const struct link_context *context);
 
-/* Whether the link takes a frame now. */
+/* Whether the link is up and has no frame outstanding. */
 static inline bool link_is_free(const struct link *link)
 {
     return link->phase == PHASE_UP && !link->session.outbox.outstanding;
 }
 
+static inline bool link_takes_frame(const struct link *link, const struct link_context *context)
+{
+    return link_is_free(link) && link_has_budget(link, context);
+}
+
 /* Writes the next datagram that is due and returns its size, or 0. */
 size_t link_next_datagram(struct link *link, const struct link_context *context, uint8_t *bytes);
 
+/* It leaves out what waits for the budget, which an answer frees or else the end of a lease. */
 usec_t link_deadline(const struct link *link, const struct link_context *context);
+usec_t link_lease_end(const struct link *link, const struct link_context *context);
 
 /* Ends the session, if there is one, and tells the other end why. */
 void link_close(struct link *link, const struct link_context *context, enum farewell why);

@@ -1,12 +1,12 @@
 #include "link/session.h"
 
+#include <sodium.h>
 #include <stdlib.h>
 
 enum {
     REPLAY_WINDOW = 64,
     REFUSALS_TO_CLOSE = 4, /* an ICMP error, and one more for each of three probes */
     PROBES_PER_SUSPICION = 6,
-    HELLOS_PER_FILLER = 128,
 };
 
 void session_release(struct session *session)
@@ -15,23 +15,20 @@ void session_release(struct session *session)
     free(session->inbox.frame);
     session->outbox = (struct outbox){0};
     session->inbox = (struct inbox){0};
+    sodium_memzero(&session->keys, sizeof session->keys);
 }
 
 void session_start(struct session *session, const struct link_context *context, uint64_t own_id,
                    uint64_t peer_id)
 {
+    /* Links that opened together should not send their fillers together. */
+    const usec_t head_start = own_id % (timing_filler(context) / 2 + 1);
+
     session_release(session);
     *session = (struct session){.own_id = own_id, .peer_id = peer_id, .peer_window = 1};
     session->opened_at = session->heard_at = session->spoke_at = session->probed_at = context->now;
     session->stamped_at = NEVER;
-    /* Links that opened together should not send their fillers together. */
-    session->filled_at =
-        context->now - usec_min(context->now, own_id % (HELLOS_PER_FILLER / 2) * context->hello);
-}
-
-bool session_leads(const struct session *session)
-{
-    return session->own_id > session->peer_id;
+    session->filled_at = context->now - usec_min(context->now, head_start);
 }
 
 bool session_is_fresh(struct session *session, uint32_t counter)
@@ -52,116 +49,38 @@ bool session_is_fresh(struct session *session, uint32_t counter)
     return true;
 }
 
-/*
- * How long a reply may take: RFC 6298's estimate, but long enough for a deferred acknowledgement,
- * and short enough that loss alone does not use up the attempts that fit into `dead`.
- */
-static usec_t reply_timeout(const struct session *session, const struct link_context *context)
+/* A weight is the path's delay, and not that of this node's own queue. */
+static bool is_loaded(const struct link_context *context)
 {
-    usec_t usual = session->round_trip;
-    usec_t estimate = usual + usec_max(usual, 4 * (usec_t)session->round_trip_spread);
-    usec_t longest = usec_max(context->dead / 16, usec_min(usual + usual / 8, context->dead / 4));
-
-    if (usual == 0)
-        estimate = context->hello / 8;
-    return usec_min(usec_max(estimate, context->hello / 40), longest) + MILLISECOND +
-           repeat_grace(context);
-}
-
-static usec_t dead_time(const struct link_context *context)
-{
-    return context->dead + context->grace;
-}
-
-static void time_round_trip(struct session *session, usec_t elapsed)
-{
-    usec_t sample = usec_max(usec_min(elapsed, UINT32_MAX), 1);
-    usec_t smoothed = session->round_trip;
-    usec_t error = usec_max(sample, smoothed) - usec_min(sample, smoothed);
-
-    if (smoothed == 0) {
-        session->round_trip = (uint32_t)sample;
-        session->round_trip_spread = (uint32_t)(sample / 2);
-    } else {
-        session->round_trip = (uint32_t)((7 * smoothed + sample) / 8);
-        session->round_trip_spread =
-            (uint32_t)((3 * (usec_t)session->round_trip_spread + error) / 4);
-    }
-}
-
-static void take_ack(struct session *session, const struct link_context *context,
-                     const struct segment *segment)
-{
-    struct outbox *outbox = &session->outbox;
-    const usec_t elapsed = context->now - outbox->first_sent_at;
-    const bool timed = (segment->flags & SEGMENT_PROMPT_ACK) != 0;
-    const bool train = outbox_parts(outbox) > 1;
-
-    if (!outbox->outstanding || outbox->copies == 0)
-        return;
-    if ((segment->flags & SEGMENT_BITMAP) && (uint8_t)(segment->ack + 1) == outbox->number)
-        outbox_take_bitmap(outbox, segment->bitmap, context->now);
-    if (segment->ack != outbox->number)
-        return;
-    if (timed)
-        time_round_trip(session, elapsed);
-    if (timed && !train)
-        session->bare_round_trip = (uint32_t)elapsed;
-    /* Routing waits for the frame that is out, so on a narrow path a train must stay short. */
-    outbox_finish(outbox, timed && train &&
-                              elapsed > 2 * (usec_t)session->bare_round_trip + context->hello / 32);
-    session->reply_due |= session->ack_deferred;
-}
-
-static void take_frame(struct session *session, const struct segment *segment,
-                       struct arrival *arrival)
-{
-    bool resent = (segment->flags & SEGMENT_RESENT) != 0;
-    bool polled = (segment->flags & SEGMENT_POLL) != 0;
-
-    if (segment->number != (uint8_t)(session->taken + 1)) {
-        session->reply_due |= segment->parts == 1 || polled;
-        return;
-    }
-    session->bitmap_due |= polled;
-    if (!inbox_take_part(&session->inbox, segment, arrival))
-        return;
-    session->bitmap_due = false;
-    session->taken = segment->number;
-    /*
-     * Frames that cross would go on crossing, each with an acknowledgement of its own. One end
-     * waits for its turn instead, and from then on every acknowledgement rides on a frame.
-     */
-    session->ack_deferred = session->outbox.outstanding && !resent && !session_leads(session);
-    session->reply_due |= !session->ack_deferred;
-    session->ack_is_prompt = !resent && !session->ack_deferred;
+    return context->budget->in_flight > PART_SIZE / 2;
 }
 
 static void take_stamps(struct link *link, const struct link_context *context,
-                        const struct segment *segment)
+                        const struct segment *segment, usec_t arrived_at)
 {
     struct session *session = &link->session;
 
-    if (segment->flags & SEGMENT_STAMP) {
+    if ((segment->flags & SEGMENT_STAMP) &&
+        (!is_loaded(context) || (segment->flags & SEGMENT_PROBE))) {
         uint8_t place = session->stamp_count > 0 ? 1 : 0;
 
-        session->stamps[place] = (struct stamp){segment->stamp, context->now};
+        session->stamps[place] = (struct stamp){segment->stamp, arrived_at};
         session->stamp_count = place + 1;
         session->reply_due |= place == 1;
     }
     if (segment->flags & SEGMENT_STAMP_ECHO) {
-        uint32_t round_trip = (uint32_t)context->now - segment->stamp_echo;
+        uint32_t round_trip = (uint32_t)arrived_at - segment->stamp_echo;
 
         /* The two clocks' rates differ, which can push a very short trip below zero. */
         if (round_trip > UINT32_MAX - MILLISECOND)
             round_trip = 0;
-        if (round_trip < context->dead)
+        if (link->measuring && round_trip < context->dead)
             delay_add_sample(&link->delay, round_trip / 2);
     }
 }
 
 void session_receive(struct link *link, const struct link_context *context,
-                     const struct segment *segment, struct arrival *arrival)
+                     const struct segment *segment, usec_t arrived_at, struct whole_frame *whole)
 {
     struct session *session = &link->session;
 
@@ -170,26 +89,8 @@ void session_receive(struct link *link, const struct link_context *context,
     session->reply_due |= (segment->flags & SEGMENT_PROBE) != 0;
     session->peer_probation = segment->probation;
     session->on_trial |= segment->probation > 0;
-    take_ack(session, context, segment);
-    take_stamps(link, context, segment);
-    if (segment->flags & SEGMENT_FRAME)
-        take_frame(session, segment, arrival);
-}
-
-static usec_t frame_time(const struct session *session, const struct link_context *context)
-{
-    const struct outbox *outbox = &session->outbox;
-
-    if (!outbox->outstanding)
-        return timer_end(session->filled_at, HELLOS_PER_FILLER * context->hello, context->now);
-    if (outbox->copies == 0 || (outbox->due & outbox_all_parts(outbox)) != 0)
-        return context->now;
-
-    usec_t timeout = reply_timeout(session, context);
-    usec_t backed_off = timeout << usec_min((outbox->copies - 1U) / 2, 8);
-    usec_t pause = usec_min(backed_off, usec_max(timeout, context->dead / 16));
-
-    return timer_end(outbox->last_sent_at, pause, context->now);
+    transfer_receive(link, context, segment, arrived_at, whole);
+    take_stamps(link, context, segment, arrived_at);
 }
 
 static bool is_suspected(const struct session *session)
@@ -201,19 +102,15 @@ static bool is_suspected(const struct session *session)
 static usec_t probe_time(const struct link *link, const struct link_context *context)
 {
     const struct session *session = &link->session;
-    usec_t timeout = reply_timeout(session, context);
-    usec_t pause = usec_max(timeout, context->hello / 8);
-    usec_t again = timer_end(session->probed_at, pause, context->now);
+    const usec_t pause = timing_probe(context, &session->path);
+    const usec_t again = timer_end(session->probed_at, pause, context->now);
 
     if (is_suspected(session))
-        return timer_end(session->probed_at, timeout, context->now);
+        return timer_end(session->probed_at, timing_probe_reply(context, &session->path),
+                         context->now);
     if (link->measuring && link->delay.adopted == 0)
         return session->stamped_at > context->now ? context->now : again;
-    if (session->outbox.outstanding) /* each copy of the frame asks for a reply already */
-        return NEVER;
-    return usec_max(again,
-                    timer_end(session->heard_at,
-                              hello_period(context->hello, context->grace) + pause, context->now));
+    return usec_max(again, timer_end(session->heard_at, context->hello + pause, context->now));
 }
 
 /*
@@ -224,8 +121,7 @@ static usec_t hello_time(const struct session *session, const struct link_contex
 {
     usec_t into_period = (session->spoke_at + context->beat) % context->hello;
 
-    return timer_end(session->spoke_at, hello_period(context->hello, context->grace) - into_period,
-                     context->now);
+    return timer_end(session->spoke_at, context->hello - into_period, context->now);
 }
 
 bool link_owes_hello(const struct link *link, const struct link_context *context)
@@ -233,48 +129,14 @@ bool link_owes_hello(const struct link *link, const struct link_context *context
     return hello_time(&link->session, context) <= context->now;
 }
 
-bool link_is_stalled(const struct link *link, const struct link_context *context)
-{
-    const struct session *session = &link->session;
-    const usec_t patience = usec_max(context->dead / 12, 4 * (usec_t)session->round_trip);
-
-    return session->outbox.outstanding &&
-           timer_expired(session->outbox.advanced_at, patience, context->now);
-}
-
-size_t link_frame_room(const struct link *link, const struct link_context *context)
-{
-    return usec_min(outbox_length(&link->session.outbox), usec_max(context->frame_datagrams, 1)) *
-           PART_SIZE;
-}
-
-void link_submit(struct link *link, const struct link_context *context, const uint8_t *frame,
-                 size_t size)
-{
-    outbox_load(&link->session.outbox, frame, size, context->now);
-}
-
-static void add_frame(struct link *link, const struct link_context *context,
-                      struct segment *segment)
-{
-    struct outbox *outbox = &link->session.outbox;
-
-    if (!outbox->outstanding) {
-        outbox_load(outbox, NULL, 0, context->now);
-        link->session.filled_at = context->now;
-    }
-    link->retransmissions += outbox->copies > 0;
-    outbox_next_part(outbox, segment, context->now);
-}
-
 static void add_stamps(struct link *link, const struct link_context *context,
                        struct segment *segment)
 {
     struct session *session = &link->session;
-    bool first = link->delay.adopted == 0 && (segment->flags & SEGMENT_PROBE);
+    const bool is_first = link->delay.adopted == 0 && (segment->flags & SEGMENT_PROBE);
+    const bool is_due = timer_expired(session->stamped_at, timing_stamp(context), context->now);
 
-    if (link->measuring &&
-        (first || timer_expired(session->stamped_at, context->hello / 2, context->now))) {
+    if (link->measuring && (is_first || (is_due && !is_loaded(context)))) {
         segment->flags |= SEGMENT_STAMP;
         segment->stamp = (uint32_t)context->now;
         session->stamped_at = context->now;
@@ -289,36 +151,45 @@ static void add_stamps(struct link *link, const struct link_context *context,
     }
 }
 
-/* The counter is the nonce, so such a session seals nothing more, even in the middle of a train. */
-static bool is_spent(const struct session *session)
+static void add_receipt(struct session *session, struct segment *segment)
 {
-    return session->counter >= LAST_COUNTER;
+    segment->ack = session->taken;
+    segment->flags |= session->ack_is_prompt ? SEGMENT_PROMPT_ACK : 0;
+    if (session->bitmap_due) {
+        segment->flags |= SEGMENT_BITMAP | (session->inbox.parts > SHORT_TRAIN ? SEGMENT_LONG : 0);
+        segment->bitmap = session->inbox.received;
+    }
+    if (session->spread_due && session->keys.agreed && inbox_spread(&session->inbox) > 0) {
+        segment->flags |= SEGMENT_SPREAD;
+        segment->spread = inbox_spread(&session->inbox);
+    }
+    session->reply_due = session->bitmap_due = session->spread_due = false;
+    session->ack_deferred = session->ack_is_prompt = false;
 }
 
 bool session_next(struct link *link, const struct link_context *context, struct segment *segment)
 {
     struct session *session = &link->session;
-    bool up = link->phase == PHASE_UP;
-    bool frame = up && frame_time(session, context) <= context->now;
-    bool probe = up && probe_time(link, context) <= context->now;
+    const bool up = link->phase == PHASE_UP;
+    /* A long bitmap leaves no room for a part. */
+    const bool part = up && !session->bitmap_due && transfer_is_due(link, context);
+    const bool probe = up && probe_time(link, context) <= context->now;
 
-    if (is_spent(session))
-        return false;
-    if (!frame && !probe && !session->reply_due && !session->bitmap_due &&
-        !(up && link_owes_hello(link, context)))
+    if (session_is_spent(session) ||
+        (!part && !probe && !session->reply_due && !session->bitmap_due &&
+         !(up && link_owes_hello(link, context))))
         return false;
     *segment = (struct segment){
         .counter = ++session->counter,
-        .flags = session->ack_is_prompt ? SEGMENT_PROMPT_ACK : 0,
         .unhurried = !session->reply_due && !session->ack_deferred,
-        .ack = session->taken,
-        .bitmap = session->inbox.received,
         .probation = link_own_probation(link, context),
     };
-    segment->flags |= (session->bitmap_due ? SEGMENT_BITMAP : 0) |
-                      (segment->probation > 0 ? SEGMENT_PROBATION : 0);
-    if (frame)
-        add_frame(link, context, segment);
+    segment->flags = segment->probation > 0 ? SEGMENT_PROBATION : 0;
+    add_receipt(session, segment);
+    if (part)
+        transfer_add_part(link, context, segment);
+    if (segment->parts > SHORT_TRAIN)
+        segment->flags |= SEGMENT_LONG;
     if (probe) {
         segment->flags |= SEGMENT_PROBE;
         session->probed_at = context->now;
@@ -327,42 +198,47 @@ bool session_next(struct link *link, const struct link_context *context, struct 
     }
     if (up)
         add_stamps(link, context, segment);
-    session->reply_due = session->bitmap_due = session->ack_deferred = session->ack_is_prompt =
-        false;
     session->spoke_at = context->now;
     return true;
 }
 
-usec_t session_deadline(const struct link *link, const struct link_context *context)
+/* An opening end outlasts its last confirmation, on which the other end may yet come up. */
+static usec_t silence_end(const struct link *link, const struct link_context *context)
 {
-    const struct session *session = &link->session;
-    usec_t deadline = timer_end(session->heard_at, dead_time(context), context->now);
+    const usec_t silence = link_silence(link, context);
+    const usec_t end = timer_end(link->session.heard_at, silence, context->now);
 
-    if (is_spent(session))
-        return context->now;
-    if (link->phase != PHASE_UP)
-        return deadline;
-    if (session->outbox.outstanding)
-        deadline = usec_min(
-            deadline, timer_end(session->outbox.advanced_at, dead_time(context), context->now));
-    if (link_own_probation(link, context) > 0)
-        deadline = usec_min(deadline, link_probation_end(link, context));
-    deadline = usec_min(deadline, hello_time(session, context));
-    return usec_min(deadline, usec_min(frame_time(session, context), probe_time(link, context)));
+    if (link->phase == PHASE_UP)
+        return end;
+    return usec_max(end, timer_end(link->handshake.greeted_at, silence, context->now));
 }
 
-enum link_state session_health(const struct session *session, const struct link_context *context)
+usec_t session_deadline(const struct link *link, const struct link_context *context)
 {
-    const struct outbox *outbox = &session->outbox;
+    usec_t deadline = session_is_spent(&link->session) ? context->now : silence_end(link, context);
 
-    if (timer_expired(session->heard_at, dead_time(context), context->now))
+    if (link->phase != PHASE_UP)
+        return deadline;
+    if (link_own_probation(link, context) > 0)
+        deadline = usec_min(deadline, link_probation_end(link, context));
+    deadline = usec_min(deadline, hello_time(&link->session, context));
+    return usec_min(deadline,
+                    usec_min(transfer_deadline(link, context), probe_time(link, context)));
+}
+
+enum link_state session_health(const struct link *link, const struct link_context *context)
+{
+    const struct session *session = &link->session;
+
+    if (silence_end(link, context) <= context->now)
         return LINK_SILENT;
     if (session->refusals >= REFUSALS_TO_CLOSE &&
-        timer_expired(session->probed_at, reply_timeout(session, context), context->now))
+        timer_expired(session->probed_at, timing_probe_reply(context, &session->path),
+                      context->now))
         return LINK_REFUSED;
-    if (outbox->outstanding && timer_expired(outbox->advanced_at, dead_time(context), context->now))
-        return outbox->size == 0 || outbox->size > PART_SIZE / 4 ? LINK_DROPS_LARGE : LINK_ONE_WAY;
-    return is_spent(session) ? LINK_CONNECTING : LINK_UP;
+    if (context->requires_keys && !session->keys.agreed)
+        return LINK_NO_SESSION_KEYS;
+    return session_is_spent(session) ? LINK_CONNECTING : transfer_health(link, context);
 }
 
 void link_suspect(struct link *link, const struct link_context *context)
@@ -384,5 +260,6 @@ void link_excuse(struct link *link, const struct link_context *context, usec_t s
 {
     timer_excuse(&link->session.heard_at, stall, context->now);
     timer_excuse(&link->session.outbox.advanced_at, stall, context->now);
-    timer_excuse(&link->session.outbox.first_sent_at, stall, context->now);
+    timer_excuse(&link->session.outbox.all_sent_at, stall, context->now);
+    timer_excuse(&link->charge.first_at, stall, context->now);
 }

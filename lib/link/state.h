@@ -1,27 +1,12 @@
-/* The variables of one link, on which link.c, handshake.c and session.c work. */
+/* The variables of one link, on which link.c, handshake.c, session.c and transfer.c work. */
 #ifndef MDST_LINK_STATE_H
 #define MDST_LINK_STATE_H
 
-#include "base/usec.h"
 #include "link/delay.h"
+#include "link/keys.h"
 #include "link/probation.h"
+#include "link/timing.h"
 #include "link/train.h"
-
-/* What all links of one node share. The node fills it in afresh whenever it runs. */
-struct link_context {
-    usec_t now;
-    usec_t hello;
-    usec_t dead;
-    usec_t grace;  /* added to `dead` while the machine is overloaded */
-    uint32_t beat; /* any number; it sets this node's place within the hello period */
-    uint8_t routing;
-    uint8_t frame_datagrams;
-    bool probation;
-    struct entropy entropy;
-    /* Offers the candidate to link_disown() on every link of the node; true if one owned it. */
-    bool (*disown)(void *owner, uint64_t candidate);
-    void *owner;
-};
 
 enum link_phase {
     PHASE_DOWN,
@@ -32,9 +17,11 @@ enum link_phase {
 struct handshake {
     uint64_t candidate; /* this end's id in the next session */
     usec_t drawn_at;
-    uint64_t to_answer; /* the candidate of a hello that awaits its answer, or 0 */
-    uint64_t answered;  /* the last one that was answered */
+    struct key_pair key_pair; /* for that session too */
+    uint64_t to_answer;       /* the candidate of a hello that awaits its answer, or 0 */
+    uint64_t answered;        /* the last one that was answered */
     usec_t answered_at;
+    uint8_t answers; /* to that one */
     usec_t greeted_at;
     usec_t heard_at;       /* of the last authentic greeting */
     usec_t first_heard_at; /* of the first in that row */
@@ -51,6 +38,7 @@ struct stamp {
 struct session {
     uint64_t own_id;
     uint64_t peer_id;
+    struct session_keys keys;
     uint32_t counter;      /* of the last segment sent */
     uint32_t peer_counter; /* the highest received */
     uint64_t peer_window;  /* bit i: peer_counter - i was received */
@@ -66,15 +54,13 @@ struct session {
     usec_t spoke_at;
     usec_t probed_at;
     usec_t stamped_at;
-    usec_t filled_at;    /* when a full-size datagram last set out */
-    uint32_t round_trip; /* smoothed; 0 before the first sample */
-    uint32_t round_trip_spread;
-    uint32_t bare_round_trip; /* of the last frame that was one datagram */
+    usec_t filled_at; /* when a full-size datagram last set out */
+    struct path path;
     usec_t opened_at;
-    bool on_trial; /* it has been on probation, so the protocol does not use it */
-    uint8_t
-        peer_probation; /* the seconds for which the other end last said it would keep that up */
+    bool on_trial;          /* it has been on probation, so the protocol does not use it */
+    uint8_t peer_probation; /* the seconds for which the other end will still keep that up */
     bool bitmap_due;
+    bool spread_due;
     struct outbox outbox;
     struct inbox inbox;
 };
@@ -94,6 +80,8 @@ struct link {
     uint8_t peer_version;
     struct handshake handshake;
     struct session session;
+    struct charge charge;
+    usec_t congested_at; /* when its queue was last too long or overflowed, or 0 */
     struct delay_filter delay;
     struct probation record;
     bool pardons;          /* until the other end is sure to have heard of it */
@@ -125,19 +113,64 @@ static inline uint8_t link_own_probation(const struct link *link,
     return (uint8_t)((end - usec_min(end, context->now) + SECOND - 1) / SECOND);
 }
 
-/* How much longer a repeat waits on an overloaded machine, where it would only add to the load. */
-static inline usec_t repeat_grace(const struct link_context *context)
+/* Of the two ends, exactly one leads. It speaks first when both would. */
+static inline bool session_leads(const struct session *session)
 {
-    return context->grace / 32;
+    return session->own_id > session->peer_id;
 }
 
-/*
- * The pause between hellos grows there by whole periods, since those of thousands of daemons can
- * fill a machine by themselves. A neighbour that has less grace probes, and is answered.
- */
-static inline usec_t hello_period(usec_t hello, usec_t grace)
+static inline struct direction session_outward(const struct session *session)
 {
-    return hello + grace / 8 / hello * hello;
+    return (struct direction){session->own_id, session->peer_id,
+                              session->keys.agreed ? session->keys.sending : NULL};
+}
+
+static inline struct direction session_inward(const struct session *session)
+{
+    return (struct direction){session->peer_id, session->own_id,
+                              session->keys.agreed ? session->keys.receiving : NULL};
+}
+
+static inline bool link_has_budget(const struct link *link, const struct link_context *context)
+{
+    return budget_room(context->budget, &link->charge) > 0;
+}
+
+static inline bool congestion_holds(usec_t since, const struct link_context *context)
+{
+    return since != 0 && !timer_expired(since, timing_congestion(context), context->now);
+}
+
+static inline bool node_is_congested(const struct link_context *context)
+{
+    return congestion_holds(context->budget->cut_at, context);
+}
+
+static inline bool link_is_congested(const struct link *link, const struct link_context *context)
+{
+    return congestion_holds(link->congested_at, context);
+}
+
+/* What the link had sent is answered; `is_timed` if that is known to be for the first copy. */
+static inline void link_settle(struct link *link, const struct link_context *context, bool is_timed)
+{
+    const struct expectation expected = {timing_prompt(context, &link->session.path),
+                                         timing_queue_limit(context, &link->session.path), is_timed,
+                                         node_is_congested(context)};
+
+    if (budget_settle(context->budget, &link->charge, expected, context->now))
+        link->congested_at = context->now;
+}
+
+static inline void link_note_loss(struct link *link, const struct link_context *context)
+{
+    if (budget_note_loss(context->budget, &link->charge, context->now))
+        link->congested_at = context->now;
+}
+
+static inline usec_t link_silence(const struct link *link, const struct link_context *context)
+{
+    return timing_silence(context, &link->session.path, link_is_congested(link, context));
 }
 
 #endif

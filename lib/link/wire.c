@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #include "base/bytes.h"
+#include "link/keys.h"
 
 enum {
     GREETING_MARK = 0xd5,
@@ -12,12 +13,15 @@ enum {
     TAG_SIZE = crypto_aead_xchacha20poly1305_ietf_ABYTES,
     GREETING_CLEAR_SIZE = PREFIX_SIZE + NONCE_SIZE,
     SEGMENT_CLEAR_SIZE = PREFIX_SIZE + 4,
+    SPREAD_UNIT = 8, /* microseconds; three bytes then hold 16 s */
+    MOST_SPREAD = (1 << 21) - 1,
 };
 
 enum greeting_flag {
     HEARS_YOU = 1 << 0,
     TAKEN_DOWN = 1 << 1,
     PARDONS = 1 << 2,
+    OFFERS_KEYS = 1 << 3,
 };
 
 _Static_assert(KEY_SIZE == crypto_aead_xchacha20poly1305_ietf_KEYBYTES, "one key size");
@@ -40,27 +44,52 @@ static struct writer datagram_start(uint8_t *bytes, uint8_t mark)
     return out;
 }
 
-static size_t seal(const struct writer *out, size_t clear_size, const uint8_t *nonce,
-                   const struct keyring *keyring)
+/* With a session's secret, the counter at the nonce's end is all that has to differ. */
+static const uint8_t *short_nonce(const uint8_t *nonce)
 {
-    uint8_t *secret = out->bytes + clear_size;
+    return nonce + NONCE_SIZE - crypto_aead_chacha20poly1305_ietf_NPUBBYTES;
+}
 
-    crypto_aead_xchacha20poly1305_ietf_encrypt(secret, NULL, secret, out->size - clear_size,
-                                               out->bytes, clear_size, NULL, nonce,
-                                               keyring->keys[0]);
+static size_t seal(const struct writer *out, size_t clear_size, const uint8_t *nonce,
+                   const struct keyring *keyring, const uint8_t *secret)
+{
+    uint8_t *text = out->bytes + clear_size;
+    const size_t size = out->size - clear_size;
+    uint8_t key[KEY_SIZE];
+
+    if (secret == NULL) {
+        crypto_aead_xchacha20poly1305_ietf_encrypt(text, NULL, text, size, out->bytes, clear_size,
+                                                   NULL, nonce, keyring->keys[0]);
+    } else {
+        keys_for_segment(key, secret, keyring->keys[0]);
+        crypto_aead_chacha20poly1305_ietf_encrypt(text, NULL, text, size, out->bytes, clear_size,
+                                                  NULL, short_nonce(nonce), key);
+        sodium_memzero(key, sizeof key);
+    }
     return out->size + TAG_SIZE;
 }
 
 static bool unseal(const uint8_t *bytes, size_t size, size_t clear_size, const uint8_t *nonce,
-                   const struct keyring *keyring, uint8_t *plain)
+                   const struct keyring *keyring, const uint8_t *secret, uint8_t *plain)
 {
-    for (size_t i = 0; i < keyring->count; i++) {
-        if (crypto_aead_xchacha20poly1305_ietf_decrypt(plain, NULL, NULL, bytes + clear_size,
-                                                       size - clear_size, bytes, clear_size, nonce,
-                                                       keyring->keys[i]) == 0)
-            return true;
+    const uint8_t *text = bytes + clear_size;
+    uint8_t key[KEY_SIZE];
+    int failed = -1;
+
+    for (size_t i = 0; i < keyring->count && failed; i++) {
+        if (secret == NULL) {
+            failed = crypto_aead_xchacha20poly1305_ietf_decrypt(
+                plain, NULL, NULL, text, size - clear_size, bytes, clear_size, nonce,
+                keyring->keys[i]);
+        } else {
+            keys_for_segment(key, secret, keyring->keys[i]);
+            failed = crypto_aead_chacha20poly1305_ietf_decrypt(plain, NULL, NULL, text,
+                                                               size - clear_size, bytes, clear_size,
+                                                               short_nonce(nonce), key);
+            sodium_memzero(key, sizeof key);
+        }
     }
-    return false;
+    return !failed;
 }
 
 static bool has_room_for(size_t size, size_t clear_size)
@@ -82,18 +111,20 @@ size_t greeting_seal(const struct greeting *greeting, const struct keyring *keyr
     while (out.size < GREETING_CLEAR_SIZE)
         write_u64(&out, entropy_draw(entropy));
     write_u8(&out, (uint8_t)greeting->kind);
-    write_u8(&out, (uint8_t)((greeting->hears_you ? HEARS_YOU : 0) |
-                             (greeting->taken_down ? TAKEN_DOWN : 0) |
-                             (greeting->pardons ? PARDONS : 0)));
+    write_u8(&out,
+             (uint8_t)((greeting->hears_you ? HEARS_YOU : 0) |
+                       (greeting->taken_down ? TAKEN_DOWN : 0) | (greeting->pardons ? PARDONS : 0) |
+                       (greeting->offers_keys ? OFFERS_KEYS : 0)));
     write_u8(&out, greeting->routing);
     write_u64(&out, greeting->candidate);
     write_u64(&out, greeting->echo);
     write_u8(&out, greeting->probation);
     if (is_full_size(greeting->kind)) {
+        write_bytes(&out, greeting->offer, KEY_SIZE);
         memset(bytes + out.size, 0, writer_room(&out));
         out.size = out.capacity;
     }
-    return seal(&out, GREETING_CLEAR_SIZE, bytes + PREFIX_SIZE, keyring);
+    return seal(&out, GREETING_CLEAR_SIZE, bytes + PREFIX_SIZE, keyring, NULL);
 }
 
 enum receipt greeting_open(struct greeting *greeting, const struct keyring *keyring,
@@ -103,7 +134,7 @@ enum receipt greeting_open(struct greeting *greeting, const struct keyring *keyr
 
     if (!has_room_for(size, GREETING_CLEAR_SIZE))
         return RECEIPT_MALFORMED;
-    if (!unseal(bytes, size, GREETING_CLEAR_SIZE, bytes + PREFIX_SIZE, keyring, plain))
+    if (!unseal(bytes, size, GREETING_CLEAR_SIZE, bytes + PREFIX_SIZE, keyring, NULL, plain))
         return RECEIPT_UNOPENED;
 
     struct reader in = {.bytes = plain, .left = size - GREETING_CLEAR_SIZE - TAG_SIZE};
@@ -114,6 +145,7 @@ enum receipt greeting_open(struct greeting *greeting, const struct keyring *keyr
     greeting->hears_you = (flags & HEARS_YOU) != 0;
     greeting->taken_down = (flags & TAKEN_DOWN) != 0;
     greeting->pardons = (flags & PARDONS) != 0;
+    greeting->offers_keys = (flags & OFFERS_KEYS) != 0;
     greeting->routing = read_u8(&in);
     greeting->candidate = read_u64(&in);
     greeting->echo = read_u64(&in);
@@ -121,6 +153,8 @@ enum receipt greeting_open(struct greeting *greeting, const struct keyring *keyr
     if (in.failed || kind > GREETING_NOTICE ||
         (is_full_size(greeting->kind) && size != MAX_DATAGRAM_SIZE))
         return RECEIPT_MALFORMED;
+    if (is_full_size(greeting->kind))
+        memcpy(greeting->offer, in.bytes, KEY_SIZE);
     return RECEIPT_ACCEPTED;
 }
 
@@ -132,6 +166,27 @@ static void segment_nonce(uint8_t *nonce, struct direction direction, uint32_t c
     write_u64(&out, direction.sender);
     write_u64(&out, direction.receiver);
     write_u64(&out, counter);
+}
+
+static size_t bitmap_words(const struct segment *segment)
+{
+    if (!(segment->flags & SEGMENT_BITMAP))
+        return 0;
+    return (segment->flags & SEGMENT_LONG ? MAX_PARTS : SHORT_TRAIN) / 64;
+}
+
+static void write_part_number(struct writer *out, const struct segment *segment, uint16_t number)
+{
+    write_u8(out, (uint8_t)number);
+    if (segment->flags & SEGMENT_LONG)
+        write_u8(out, (uint8_t)(number >> 8));
+}
+
+static uint16_t read_part_number(struct reader *in, const struct segment *segment)
+{
+    const uint8_t low = read_u8(in);
+
+    return (uint16_t)(segment->flags & SEGMENT_LONG ? low | read_u8(in) << 8 : low);
 }
 
 size_t segment_seal(const struct segment *segment, const struct keyring *keyring,
@@ -150,13 +205,15 @@ size_t segment_seal(const struct segment *segment, const struct keyring *keyring
         write_u32(&out, segment->stamp);
     if (segment->flags & SEGMENT_STAMP_ECHO)
         write_u32(&out, segment->stamp_echo);
-    if (segment->flags & SEGMENT_BITMAP)
-        write_u64(&out, segment->bitmap);
+    for (size_t i = 0; i < bitmap_words(segment); i++)
+        write_u64(&out, segment->bitmap.words[i]);
     if (segment->flags & SEGMENT_PROBATION)
         write_u8(&out, segment->probation);
+    if (segment->flags & SEGMENT_SPREAD)
+        write_varint(&out, usec_min(segment->spread / SPREAD_UNIT, MOST_SPREAD));
     if (segment->flags & SEGMENT_PART) {
-        write_u8(&out, segment->part);
-        write_u8(&out, segment->parts);
+        write_part_number(&out, segment, segment->part);
+        write_part_number(&out, segment, segment->parts);
     }
     if (segment->flags & SEGMENT_FRAME) {
         write_u8(&out, segment->number);
@@ -167,7 +224,7 @@ size_t segment_seal(const struct segment *segment, const struct keyring *keyring
         out.size = out.capacity;
     }
     segment_nonce(nonce, direction, segment->counter);
-    return seal(&out, SEGMENT_CLEAR_SIZE, nonce, keyring);
+    return seal(&out, SEGMENT_CLEAR_SIZE, nonce, keyring, direction.secret);
 }
 
 enum receipt segment_open(struct segment *segment, const struct keyring *keyring,
@@ -183,7 +240,7 @@ enum receipt segment_open(struct segment *segment, const struct keyring *keyring
 
     *segment = (struct segment){.counter = read_u32(&in), .parts = 1};
     segment_nonce(nonce, direction, segment->counter);
-    if (!unseal(bytes, size, SEGMENT_CLEAR_SIZE, nonce, keyring, plain))
+    if (!unseal(bytes, size, SEGMENT_CLEAR_SIZE, nonce, keyring, direction.secret, plain))
         return RECEIPT_UNOPENED;
 
     in = (struct reader){.bytes = plain, .left = size - SEGMENT_CLEAR_SIZE - TAG_SIZE};
@@ -195,13 +252,15 @@ enum receipt segment_open(struct segment *segment, const struct keyring *keyring
         segment->stamp = read_u32(&in);
     if (segment->flags & SEGMENT_STAMP_ECHO)
         segment->stamp_echo = read_u32(&in);
-    if (segment->flags & SEGMENT_BITMAP)
-        segment->bitmap = read_u64(&in);
+    for (size_t i = 0; i < bitmap_words(segment); i++)
+        segment->bitmap.words[i] = read_u64(&in);
     if (segment->flags & SEGMENT_PROBATION)
         segment->probation = read_u8(&in);
+    if (segment->flags & SEGMENT_SPREAD)
+        segment->spread = usec_min(read_varint(&in), MOST_SPREAD) * SPREAD_UNIT;
     if (segment->flags & SEGMENT_PART) {
-        segment->part = read_u8(&in);
-        segment->parts = read_u8(&in);
+        segment->part = read_part_number(&in, segment);
+        segment->parts = read_part_number(&in, segment);
     }
     if (segment->flags & SEGMENT_FRAME) {
         segment->number = read_u8(&in);

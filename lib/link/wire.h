@@ -1,11 +1,14 @@
 /*
- * The two kinds of datagram, and their seal (XChaCha20-Poly1305).
+ * The two kinds of datagram, and their seal.
  *
  *   greeting:  0xd5, version, random nonce (24) | kind, flags, routing, candidate, echo, ...
  *   segment:   0xd6, version, counter (4)       | ack, flags, optional fields, frame
  *
- * What stands right of the bar is encrypted; what stands left of it is authenticated. A segment
- * belongs to a session, and its nonce is the sender's id, the receiver's id and the counter.
+ * What stands right of the bar is encrypted; what stands left of it is authenticated. A greeting is
+ * sealed with XChaCha20-Poly1305 under the shared key. A segment belongs to a session: its seal is
+ * ChaCha20-Poly1305 under that direction's key (keys.h), with the counter as the nonce. Without
+ * session keys it is sealed like a greeting, and its nonce is both ids and the counter.
+ *
  * Every version of the format keeps the first two bytes, so that a mismatch can be named. Within
  * this one, unknown flags and the bytes after a greeting's fields are ignored: they are for later.
  */
@@ -15,6 +18,7 @@
 #include <stdbool.h>
 
 #include "base/random.h"
+#include "base/usec.h"
 #include "link/finding.h"
 #include "link/keyring.h"
 
@@ -24,7 +28,22 @@ enum {
     MAX_FAREWELL_SIZE = 26,
     PART_SIZE = MAX_DATAGRAM_SIZE - MAX_SEGMENT_OVERHEAD, /* of a frame, in one datagram */
     MAX_FRAME_SIZE = MAX_PARTS * PART_SIZE,
+    SHORT_TRAIN = 64, /* the most parts without SEGMENT_LONG, and so in a session without keys */
 };
+
+struct part_set {
+    uint64_t words[MAX_PARTS / 64];
+};
+
+static inline bool part_set_has(const struct part_set *set, size_t part)
+{
+    return set->words[part / 64] >> part % 64 & 1;
+}
+
+static inline void part_set_add(struct part_set *set, size_t part)
+{
+    set->words[part / 64] |= UINT64_C(1) << part % 64;
+}
 
 /* A session's segments are numbered from 1, and none twice. One number is kept for the farewell. */
 #define LAST_COUNTER (UINT32_MAX - 1)
@@ -53,6 +72,8 @@ struct greeting {
     uint8_t routing;
     uint64_t candidate;
     uint64_t echo;
+    bool offers_keys;
+    uint8_t offer[KEY_SIZE]; /* only in an echo: the public key that goes with the candidate */
 };
 
 /* Why an end closes its session. */
@@ -75,25 +96,29 @@ enum segment_flag {
     SEGMENT_STAMP_ECHO = 1 << 6, /* `stamp_echo` follows */
     SEGMENT_FILLER = 1 << 7,     /* the frame only proves that full-size ones still pass */
     SEGMENT_CLOSE = 1 << 8,      /* `farewell` follows */
-    SEGMENT_POLL = 1 << 9,       /* the last part of a burst: say which are missing */
+    SEGMENT_POLL = 1 << 9,       /* the last part of a sweep: say which are missing */
     SEGMENT_BITMAP = 1 << 10,    /* `bitmap` follows */
     SEGMENT_PROBATION = 1 << 11, /* `probation` follows */
+    /* Only in a session with keys, since an end that offers none would not skip their fields. */
+    SEGMENT_LONG = 1 << 12,   /* the numbers of parts have two bytes, and a bitmap all its words */
+    SEGMENT_SPREAD = 1 << 13, /* `spread` follows */
 };
 
 struct segment {
     uint32_t counter;
     uint16_t flags;
-    bool unhurried; /* nothing waits for it; if it has no flags either, it has IDLE_HELLO_SIZE */
+    bool unhurried; /* nothing waits for it; only then are empty flags left out */
     uint8_t ack;    /* the number of the last frame taken */
     uint8_t number;
-    uint8_t part;
-    uint8_t parts;
+    uint16_t part;
+    uint16_t parts;
     uint8_t farewell;
-    uint8_t probation;    /* the seconds for which the sender still keeps the link on it */
-    uint64_t bitmap;      /* the parts that have arrived of the frame after `ack` */
-    uint32_t stamp;       /* the sender's clock */
-    uint32_t stamp_echo;  /* a stamp of the receiver's, plus the time that the sender held it */
-    const uint8_t *frame; /* or its part */
+    uint8_t probation;      /* the seconds for which the sender still keeps the link on it */
+    struct part_set bitmap; /* the parts that have arrived of the frame after `ack` */
+    usec_t spread;          /* the time over which the first copies of the last train came */
+    uint32_t stamp;         /* the sender's clock */
+    uint32_t stamp_echo;    /* a stamp of the receiver's, plus the time that the sender held it */
+    const uint8_t *frame;   /* or its part */
     size_t frame_size;
 };
 
@@ -101,6 +126,7 @@ struct segment {
 struct direction {
     uint64_t sender;
     uint64_t receiver;
+    const uint8_t *secret; /* NULL without session keys */
 };
 
 enum wire_kind wire_classify(const uint8_t *bytes, size_t size);

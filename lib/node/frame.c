@@ -14,8 +14,8 @@ enum {
 /* The digest waits a while for a hello whose place it can take. */
 usec_t frame_deadline(const struct node *node, const struct port *port)
 {
-    if (!port->digest_due || port->session == 0 || !link_is_free(&port->link) ||
-        !pace_allows(&node->pace, port))
+    if (!port->digest_due || port->session == 0 ||
+        !link_takes_frame(&port->link, &node->self.context) || !pace_allows(&node->pace, port))
         return NEVER;
     return timer_end(node->turn.checked_at, node->self.settings.check / 4, node->self.context.now);
 }
@@ -144,7 +144,8 @@ static void register_read(struct node *node, struct frame_in *in, uint8_t tag,
         take_row(node, in, tag);
     else if (tag == ENTRY_HEADER)
         take_header(node, in);
-    else if (tag == ENTRY_CARD || tag == ENTRY_CARD_MOVED || tag == ENTRY_CARD_GONE)
+    else if (tag == ENTRY_CARD || tag == ENTRY_CARD_TAGGED || tag == ENTRY_CARD_MOVED ||
+             tag == ENTRY_CARD_GONE)
         card_read(in, tag);
     else if (tag == ENTRY_STREAM_DIGEST)
         *stream_digest = read_u32(&in->reader);
@@ -152,6 +153,16 @@ static void register_read(struct node *node, struct frame_in *in, uint8_t tag,
         take_digest(node, in, *stream_digest);
     else
         in->reader.failed = true;
+}
+
+/* What it has beyond the known fields is a later release's, and so is one that lacks them. */
+static void optional_read(struct node *node, struct frame_in *in, uint8_t tag)
+{
+    const size_t size = read_size(&in->reader);
+    struct frame_in entry = {in->self, in->port, {read_bytes(&in->reader, size), size, false}};
+
+    if (!in->reader.failed && tag == ENTRY_UPTIME)
+        delivery_read(&node->delivery, &entry, tag);
 }
 
 bool frame_receive(struct node *node, struct port *port, const uint8_t *bytes, size_t size)
@@ -165,7 +176,7 @@ bool frame_receive(struct node *node, struct port *port, const uint8_t *bytes, s
         if (tag >= ENTRY_PROGRESS && tag <= ENTRY_PACKET)
             delivery_read(&node->delivery, &in, tag);
         else if (tag >= ENTRY_OPTIONAL && tag < ENTRY_ROW)
-            read_bytes(&in.reader, read_varint(&in.reader));
+            optional_read(node, &in, tag);
         else if (port->session != 0)
             register_read(node, &in, tag, &stream_digest);
         else

@@ -39,8 +39,11 @@ struct node *node_create(const struct node_settings *settings, const struct node
     struct self *self = &node->self;
 
     node->self.driver = *driver;
-    node->self.context = (struct link_context){
-        .now = now, .entropy = driver->entropy, .disown = disown_candidate, .owner = node};
+    node->self.context = (struct link_context){.now = now,
+                                               .entropy = driver->entropy,
+                                               .budget = &self->budget,
+                                               .disown = disown_candidate,
+                                               .owner = node};
     take_settings(node, settings);
     naming_draw(&node->self);
     node->self.context.beat = (uint32_t)entropy_draw(&driver->entropy);
@@ -96,7 +99,8 @@ static void change_routing(struct node *node)
 
 void node_configure(struct node *node, const struct node_settings *settings)
 {
-    bool relabelled = strncmp(node->self.settings.label, settings->label, MAX_LABEL_SIZE) != 0;
+    bool relabelled = strncmp(node->self.settings.label, settings->label, MAX_LABEL_SIZE) != 0 ||
+                      strncmp(node->self.settings.tags, settings->tags, MAX_TAGS_SIZE) != 0;
     bool rerouted = node->self.settings.routing != settings->routing;
 
     /* Silence that the old timers allowed is excused in the next turn, like a stall. */
@@ -107,6 +111,11 @@ void node_configure(struct node *node, const struct node_settings *settings)
         self_note_change(&node->self);
     if (rerouted)
         change_routing(node);
+}
+
+void node_set_slack(struct node *node, usec_t slack)
+{
+    node->slack = slack;
 }
 
 void node_set_address(struct node *node, const struct node_address *address)
@@ -160,6 +169,7 @@ void node_remove_port(struct node *node, port_t id, struct datagram *goodbye)
 
     goodbye->port = id;
     goodbye->size = 0;
+    goodbye->may_bundle = false;
     if (port == NULL)
         return;
     link_close(&port->link, &node->self.context,
@@ -178,26 +188,26 @@ void node_remove_port(struct node *node, port_t id, struct datagram *goodbye)
 static bool is_routine(const struct node *node, const struct port *port)
 {
     return node->self.port_limit > FEW_PORTS && port != NULL && port->session != 0 &&
-           !port->link.measuring && !node->pace.collecting;
+           !port->link.measuring && !node->pace.collecting && !budget_is_spent(&node->self.budget);
 }
 
-enum receipt node_receive(struct node *node, port_t id, const uint8_t *bytes, size_t size,
-                          usec_t now)
+enum receipt node_receive_late(struct node *node, port_t id, const uint8_t *bytes, size_t size,
+                               usec_t arrived_at, usec_t now)
 {
     struct port *port = self_port(&node->self, id);
     const uint64_t changes = node->self.changes;
     bool routine = is_routine(node, port);
     enum receipt receipt = RECEIPT_MALFORMED;
-    struct arrival arrival;
+    struct whole_frame frame;
 
     node_wake(node, now);
     if (port != NULL) {
-        receipt = link_receive(&port->link, &node->self.context, bytes, size, &arrival);
+        receipt = link_receive(&port->link, &node->self.context, bytes, size, arrived_at, &frame);
         node_follow_link(node, port);
-        if (arrival.size > 0 && !frame_receive(node, port, arrival.frame, arrival.size))
+        if (frame.size > 0 && !frame_receive(node, port, frame.bytes, frame.size))
             receipt = RECEIPT_MALFORMED;
-        free(arrival.storage);
-        routine &= arrival.size == 0 && node->self.changes == changes;
+        free(frame.storage);
+        routine &= frame.size == 0 && node->self.changes == changes;
     }
     if (routine)
         node_touch_port(node, id);
@@ -277,7 +287,7 @@ void node_begin_stopping(struct node *node, usec_t now)
 {
     node_wake(node, now);
     node->stopping = node->turn.rules_due = true;
-    delivery_close(&node->delivery);
+    broadcast_close(&node->delivery.broadcast);
 }
 
 bool node_has_handed_on(const struct node *node)

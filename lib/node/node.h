@@ -22,6 +22,7 @@ struct node;
 struct datagram {
     port_t port;
     size_t size;
+    bool may_bundle; /* with those next to it, as one for the kernel; some paths lose bundles */
     uint8_t bytes[MAX_DATAGRAM_SIZE];
 };
 
@@ -31,6 +32,12 @@ void node_destroy(struct node *node);
 
 /* Applies what differs. Only a new `routing` disturbs the links. */
 void node_configure(struct node *node, const struct node_settings *settings);
+
+/*
+ * The one input about overload: how much later than `dead` a neighbour may be heard, if its machine
+ * is as busy as this one. Repeats wait a little longer too.
+ */
+void node_set_slack(struct node *node, usec_t slack);
 
 /* It goes on the node's card, so each change makes the network certify its tree again. */
 void node_set_address(struct node *node, const struct node_address *address);
@@ -43,9 +50,17 @@ void node_configure_port(struct node *node, port_t id, const struct port_setting
  */
 void node_remove_port(struct node *node, port_t id, struct datagram *goodbye);
 
-/* Takes any bytes of any size. */
-enum receipt node_receive(struct node *node, port_t id, const uint8_t *bytes, size_t size,
-                          usec_t now);
+/* Takes any bytes of any size, which reached the host at that moment and have waited there since.
+ */
+enum receipt node_receive_late(struct node *node, port_t id, const uint8_t *bytes, size_t size,
+                               usec_t arrived_at, usec_t now);
+
+static inline enum receipt node_receive(struct node *node, port_t id, const uint8_t *bytes,
+                                        size_t size, usec_t now)
+{
+    return node_receive_late(node, id, bytes, size, now, now);
+}
+
 bool node_next_datagram(struct node *node, usec_t now, struct datagram *datagram);
 /* When the next turn is due: within a hello period, whatever the node's variables hold. */
 usec_t node_deadline(const struct node *node, usec_t now);

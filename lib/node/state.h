@@ -6,7 +6,6 @@
 #ifndef MDST_NODE_STATE_H
 #define MDST_NODE_STATE_H
 
-#include "base/lag.h"
 #include "delivery/delivery.h"
 #include "protocol/reset/reset.h"
 #include "protocol/tree/tree.h"
@@ -15,10 +14,12 @@ struct turn {
     usec_t checked_at;  /* when the last check began */
     uint16_t next_pass; /* of that check; see check.c */
     usec_t ended_at;
-    usec_t sleep; /* from then until the next turn is due */
-    struct lag_meter lag;
+    usec_t sleep;       /* from then until the next turn is due */
     uint32_t next_port; /* those from here to before `end_port` may have something to send */
     uint32_t end_port;
+    port_t first_port; /* a turn that serves all ports counts them from this one */
+    port_t
+        last_charged; /* the next such turn begins after it, so all get their share of the budget */
     bool under_way;
     bool ruled;     /* the rules have run in this turn */
     bool rules_due; /* something has happened since the rules last ran */
@@ -34,6 +35,7 @@ struct node {
     struct delivery delivery;
     struct turn turn;
     bool stopping; /* an order, like the settings */
+    usec_t slack;  /* likewise */
 };
 
 /* Nothing has happened that the rules would care about: the next turn need only serve this port. */
@@ -56,7 +58,10 @@ static inline void node_wake(struct node *node, usec_t now)
     context->hello = settings->hello;
     context->dead = settings->dead;
     context->routing = (uint8_t)settings->routing;
-    context->frame_datagrams = (uint8_t)settings->frame_datagrams;
+    context->frame_datagrams = (uint16_t)settings->frame_datagrams;
+    context->slack = node->slack;
+    context->offers_keys = !settings->withhold_session_keys;
+    context->requires_keys = settings->require_session_keys;
     context->probation = settings->probation;
 }
 

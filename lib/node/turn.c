@@ -1,7 +1,6 @@
 /* One turn of a node: the timers, the layers' rules in their order, and then the links' output. */
 #include "node/check.h"
 #include "node/frame.h"
-#include "node/grace.h"
 #include "node/node.h"
 #include "node/sessions.h"
 #include "protocol/naming/naming.h"
@@ -14,6 +13,8 @@ static void apply_rules(struct node *node)
     node->turn.sleep = NEVER;
     node->turn.next_port = 0;
     node->turn.end_port = node->self.port_limit;
+    node->turn.first_port = node->turn.last_charged + 1;
+    node->self.budget.in_flight = 0;
     FOR_EACH_PORT (port, &node->self) {
         link_expire(&port->link, &node->self.context);
         node_follow_link(node, port);
@@ -37,19 +38,17 @@ static void apply_rules(struct node *node)
  */
 static void excuse_stall(struct node *node, usec_t late)
 {
-    if (late <= node->self.settings.dead / 256)
+    if (late <= timing_late_turn(&node->self.context))
         return;
     FOR_EACH_PORT (port, &node->self)
         link_excuse(&port->link, &node->self.context, late);
     pace_excuse(&node->pace, late);
 }
 
-/* The grace is worked out afresh, so that no corrupt copy lengthens a small network's sleep. */
 static usec_t due_time(const struct node *node, usec_t now)
 {
-    const usec_t longest = hello_period(node->self.settings.hello, grace_find(node));
-
-    return timer_end(node->turn.ended_at, usec_min(node->turn.sleep, longest), now);
+    return timer_end(node->turn.ended_at, usec_min(node->turn.sleep, node->self.settings.hello),
+                     now);
 }
 
 static void begin_turn(struct node *node, usec_t now)
@@ -63,8 +62,6 @@ static void begin_turn(struct node *node, usec_t now)
         turn->sleep = due - now;
         return;
     }
-    lag_measure(&turn->lag, late, node->self.settings.dead, now);
-    node->self.context.grace = grace_find(node);
     excuse_stall(node, late);
     apply_rules(node);
     while (check_deadline(node) <= now) {
@@ -76,11 +73,16 @@ static void begin_turn(struct node *node, usec_t now)
 static bool serve_port(struct node *node, struct port *port, struct datagram *datagram)
 {
     struct link *link = &port->link;
+    const uint32_t in_flight = node->self.budget.in_flight;
 
-    if (link_is_free(link))
+    if (link_takes_frame(link, &node->self.context))
         frame_send(node, port);
     datagram->port = port->id;
     datagram->size = link_next_datagram(link, &node->self.context, datagram->bytes);
+    node->turn.rules_due |= link_session(link) != 0 && session_is_spent(&link->session);
+    datagram->may_bundle = path_takes_bundles(&link->session.path);
+    if (node->self.budget.in_flight > in_flight)
+        node->turn.last_charged = port->id;
     node->self.counters.retransmissions += link->retransmissions;
     link->retransmissions = 0;
     node->self.counters.packets_sent += datagram->size > 0;
@@ -105,7 +107,8 @@ bool node_next_datagram(struct node *node, usec_t now, struct datagram *datagram
     if (turn->rules_due) /* the driver has handed something in since the last datagram */
         apply_rules(node);
     for (; turn->next_port < usec_min(turn->end_port, node->self.port_limit); turn->next_port++) {
-        struct port *port = node->self.ports[turn->next_port];
+        struct port *port =
+            node->self.ports[(turn->first_port + turn->next_port) % node->self.port_limit];
 
         if (port == NULL)
             continue;
@@ -114,11 +117,15 @@ bool node_next_datagram(struct node *node, usec_t now, struct datagram *datagram
         wake_by(node, usec_min(link_deadline(&port->link, &node->self.context),
                                frame_deadline(node, port)));
     }
+    if (budget_is_spent(&node->self.budget)) {
+        FOR_EACH_PORT (port, &node->self)
+            wake_by(node, link_lease_end(&port->link, &node->self.context));
+    }
     if (turn->ruled) {
         wake_by(node, usec_min(check_deadline(node), delivery_deadline(&node->delivery)));
         wake_by(node, usec_min(pace_deadline(&node->pace), wave_deadline(&node->wave)));
     }
-    turn->next_port = turn->end_port = 0;
+    turn->next_port = turn->end_port = turn->first_port = 0;
     turn->under_way = turn->ruled = false;
     turn->ended_at = now;
     return false;

@@ -1,6 +1,5 @@
 #include "node/view.h"
 
-#include "node/grace.h"
 #include "node/state.h"
 #include "protocol/register/port.h"
 
@@ -19,16 +18,6 @@ enum node_trouble node_trouble(const struct node *node)
     if (node->routing.routes > MAX_NODES)
         return TROUBLE_TOO_MANY_NODES;
     return node->routing.too_far > 0 ? TROUBLE_PATH_TOO_LONG : TROUBLE_NONE;
-}
-
-usec_t node_grace(const struct node *node)
-{
-    return node->self.context.grace;
-}
-
-bool node_is_crowded(const struct node *node)
-{
-    return grace_for_table(node) > 0;
 }
 
 const struct result *node_result(const struct node *node)
@@ -60,6 +49,10 @@ struct port_view node_port_view(const struct node *node, port_t id)
         .in_tree = up && tree_has_link(&node->tree, port),
         .peer = up ? port->peer : NO_NAME,
         .probation = link_probation(&port->link, &node->self.context),
+        .has_session_keys = link_session(&port->link) != 0 && port->link.session.keys.agreed,
+        .is_congested = link_is_congested(&port->link, &node->self.context),
+        .loses_bundles = up && path_loses_bundles(&port->link.session.path),
+        .round_trip = up ? port->link.session.path.round_trip : 0,
         .peer_version = port->link.peer_version,
         .weight = up && port->weight != 0 ? port->weight : port_offer(port),
         .own_weight = port_offer(port),

@@ -15,6 +15,10 @@ enum node_trouble {
 struct port_view {
     enum link_state state;
     bool in_tree;
+    bool has_session_keys;
+    bool is_congested;        /* of late, its queue was too long or overflowed */
+    bool loses_bundles;       /* and passes single datagrams, which it now gets */
+    usec_t round_trip;        /* queues included; 0 if it is unknown */
     name_t peer;              /* NO_NAME unless the link is up */
     unsigned probation;       /* the seconds for which the link must work before it is used */
     unsigned peer_version;    /* with LINK_OTHER_VERSION */
@@ -27,10 +31,6 @@ struct port_view {
 name_t node_name(const struct node *node);
 bool node_is_stable(const struct node *node);
 enum node_trouble node_trouble(const struct node *node);
-/* What is added to `dead` because the machine is overloaded. */
-usec_t node_grace(const struct node *node);
-/* Whether it is overloaded, and the network is known to be large. */
-bool node_is_crowded(const struct node *node);
 
 /* The last certified result, or NULL before the first. It lasts until the node next runs. */
 const struct result *node_result(const struct node *node);

@@ -12,6 +12,7 @@
 #include "daemon/observe/metrics.h"
 #include "daemon/reread.h"
 #include "daemon/system/clock.h"
+#include "daemon/system/lag.h"
 #include "daemon/system/notify.h"
 #include "daemon/system/system.h"
 #include "daemon/system/trimmer.h"
@@ -29,6 +30,7 @@ struct daemon {
     bool is_stopping;
 
     struct scheduler *scheduler;
+    struct lag_meter lag;
     struct workers *workers;
     struct trimmer trimmer;
     struct rereader rereader;
@@ -68,8 +70,12 @@ static void on_node_event(void *context, const struct node_event *event)
 static void run_node(void *context)
 {
     struct daemon *daemon = context;
-    usec_t now = network_receive(daemon->network);
+    const usec_t dead = daemon->config->node.dead;
+    const usec_t now = network_receive(daemon->network);
 
+    lag_measure(&daemon->lag, scheduler_lateness(daemon->scheduler, now), dead, now);
+    daemon->observed.slack = lag_slack(&daemon->lag, dead);
+    node_set_slack(daemon->node, daemon->observed.slack);
     do
         network_send(daemon->network, now);
     while (control_offer_messages(daemon->control, now));

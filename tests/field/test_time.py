@@ -12,7 +12,6 @@ from support.mesh import QUICK
 from support.waiting import wait_until
 
 HELLO_S = 0.1
-IDLE_HELLO_SIZE = 23
 
 
 @pytest.fixture
@@ -48,19 +47,11 @@ def test_a_starved_node_blames_nobody(star, seed):
             time.sleep(random.random() * 0.002)
 
 
-def test_a_starved_node_of_a_large_network_waits_longer_and_wakes_for_no_hello():
-    quiet = "hello_ms = 60000\ndead_ms = 600000\ncheck_ms = 600000"
-    crowd = [f"n{i}" for i in range(200)]
-    with Rig({("h", node): 1 for node in ["a", *crowd]}, timers=quiet) as rig:
-        rig.timer_lines = "hello_ms = 100\ndead_ms = 600000"
-        rig.write_configs("h")
-        # One by one and the hub last, for one tree and no rush that would starve other tests.
-        for node in *crowd, "a", "h":
-            rig.start(node)
-            rig.ask(node, "status")
-        wait_until(lambda: rig.ask("a", "status")["nodes"] == len(rig.address), "the whole tree")
-        rig.edit("a", quiet, QUICK)
-        rig.ask("a", "reload")
+def test_a_starved_node_says_that_it_waits_longer_and_then_that_it_no_longer_does():
+    with Rig(timers=NEVER_DEAD) as rig:
+        rig.timer_lines = "hello_ms = 50\ndead_ms = 400"
+        rig.write_configs("a")
+        rig.boot()
 
         def starve():
             rig.pause("a")
@@ -69,16 +60,9 @@ def test_a_starved_node_of_a_large_network_waits_longer_and_wakes_for_no_hello()
             return "is overloaded" in rig.log("a")
 
         wait_until(starve, "a warning of overload")
-
-        rejected, wakes = rig.counter("a", "packets_rejected"), rig.wakes("a")
-        began = time.monotonic()
-        with socket.socket(type=socket.SOCK_DGRAM) as stranger:
-            for _ in range(100):
-                stranger.sendto(bytes(IDLE_HELLO_SIZE), rig.address["a"])
-                time.sleep(0.001)
-        assert rig.wakes("a") - wakes < 30 + 10 * (time.monotonic() - began) / HELLO_S
-        wait_until(lambda: rig.counter("a", "packets_rejected") >= rejected + 100, "their reading")
-        rig.stop("h", *crowd)  # Their goodbyes and leak checks would cost more than all the rest.
+        rig.edit("a", "dead_ms = 400", "dead_ms = 600000")
+        rig.ask("a", "reload")
+        wait_until(lambda: "no longer overloaded" in rig.log("a"), "its end")
 
 
 def test_a_flood_of_junk_does_not_stop_the_hellos(pair, seed):

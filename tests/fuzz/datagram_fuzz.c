@@ -37,42 +37,61 @@ static void send_raw(const struct strike *strike)
         abort();
 }
 
-/* Keeps the clear part of a real datagram, and replaces all that is sealed. */
-static void send_resealed(const struct strike *strike, uint8_t *datagram, size_t clear_size,
-                          const uint8_t *nonce)
+static bool fits(const struct strike *strike, size_t clear_size)
 {
-    if (strike->size > MAX_DATAGRAM_SIZE - clear_size - TAG_SIZE)
-        return;
-    crypto_aead_xchacha20poly1305_ietf_encrypt(datagram + clear_size, NULL, strike->bytes,
-                                               strike->size, datagram, clear_size, NULL, nonce,
-                                               strike->net->keyring.keys[0]);
+    return strike->size <= MAX_DATAGRAM_SIZE - clear_size - TAG_SIZE;
+}
+
+static void send_resealed(const struct strike *strike, const uint8_t *datagram, size_t clear_size)
+{
     if (hand_in(strike, datagram, clear_size + strike->size + TAG_SIZE) == RECEIPT_UNOPENED)
         abort(); /* this file no longer seals as link/wire.c does */
 }
 
+/* Both keep the clear part of a real datagram, and replace all that is sealed. */
 static void send_greeting(const struct strike *strike)
 {
     uint8_t datagram[MAX_DATAGRAM_SIZE];
 
+    if (!fits(strike, GREETING_CLEAR_SIZE))
+        return;
     greeting_seal(&(struct greeting){0}, &strike->net->keyring,
                   &node_at(strike->net, 0)->self.driver.entropy, datagram);
-    send_resealed(strike, datagram, GREETING_CLEAR_SIZE, datagram + 2);
+    crypto_aead_xchacha20poly1305_ietf_encrypt(datagram + GREETING_CLEAR_SIZE, NULL, strike->bytes,
+                                               strike->size, datagram, GREETING_CLEAR_SIZE, NULL,
+                                               datagram + 2, strike->net->keyring.keys[0]);
+    send_resealed(strike, datagram, GREETING_CLEAR_SIZE);
 }
 
 static void send_segment(const struct strike *strike, uint32_t advance)
 {
     const struct session *session = &victim_link(strike)->session;
-    const struct direction inward = {session->peer_id, session->own_id};
+    const struct direction inward = session_inward(session);
     const struct segment empty = {.counter = session->peer_counter + advance};
+    const uint8_t *shared_key = strike->net->keyring.keys[0];
     uint8_t datagram[MAX_DATAGRAM_SIZE];
+    uint8_t *sealed = datagram + SEGMENT_CLEAR_SIZE;
+    uint8_t key[KEY_SIZE];
     uint8_t nonce[NONCE_SIZE];
     struct writer writer = {.bytes = nonce, .capacity = sizeof nonce};
 
+    if (!fits(strike, SEGMENT_CLEAR_SIZE))
+        return;
     write_u64(&writer, inward.sender);
     write_u64(&writer, inward.receiver);
     write_u64(&writer, empty.counter);
     segment_seal(&empty, &strike->net->keyring, inward, datagram);
-    send_resealed(strike, datagram, SEGMENT_CLEAR_SIZE, nonce);
+    if (inward.secret == NULL) {
+        crypto_aead_xchacha20poly1305_ietf_encrypt(sealed, NULL, strike->bytes, strike->size,
+                                                   datagram, SEGMENT_CLEAR_SIZE, NULL, nonce,
+                                                   shared_key);
+    } else {
+        keys_for_segment(key, inward.secret, shared_key);
+        crypto_aead_chacha20poly1305_ietf_encrypt(sealed, NULL, strike->bytes, strike->size,
+                                                  datagram, SEGMENT_CLEAR_SIZE, NULL,
+                                                  nonce + NONCE_SIZE / 2, key);
+    }
+    send_resealed(strike, datagram, SEGMENT_CLEAR_SIZE);
 }
 
 static void send_datagram(const struct strike *strike)

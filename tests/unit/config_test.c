@@ -73,7 +73,7 @@ static const char full[] =
     "[node]\nlabel = Zo\xc3\xab one\nlisten = [::]:7401\n"
     "control = /etc/x/run/a.sock\ncontrol_group = adm\nkey_file = /k\n"
     "name_bits = 7\nrouting = merlin-segall\nallow_faults = yes\nremote_reports = no\n"
-    "probation = no\nframe_datagrams = 8\nhistory_kb = 100\n"
+    "probation = no\nrequire_session_keys = yes\nframe_datagrams = 8\nhistory_kb = 100\n"
     "\n[timers]\nhello_ms = 10\ndead_ms = 30\ncheck_ms = 50\nhistory_ms = 70\n"
     "\n[neighbor Rack 1:B]\naddress = B.lab:7400\nweight = 2.5\n"
     "key_file = /etc/x/b.key\ninterface = eth1\nsource = 10.1.0.7\n"
@@ -113,7 +113,8 @@ static void an_untidy_file_means_the_same(void **state)
                  "[neighbor\track 1:b]\naddress = [FE80:0::1]:9\nweight = Auto\ninterface = eth2\n"
                  "[NODE]\nlabel = \"Zo\xc3\xab one\" ; quoted\nlisten = [0::0]:7401\n"
                  "control = run/a.sock\ncontrol_group = adm\nkey_file = /k\nname_bits = 7\n"
-                 "routing = Merlin-Segall\nprobation = off\nframe_datagrams = 8\nhistory_kb = "
+                 "routing = Merlin-Segall\nprobation = off\nrequire_session_keys = "
+                 "on\nframe_datagrams = 8\nhistory_kb = "
                  "100\nallow_faults = TRUE\nremote_reports = Off",
                  full);
 }
@@ -188,7 +189,7 @@ static void each_mistake_is_named_with_its_line(void **state)
         {"[node]\nkey_file = $HOME/k\n", 2, "not expanded"},
         {NODE "name_bits = 65\n", 3, "from 1 to 64"},
         {NODE "routing = ospf\n", 3, "diffusing or merlin-segall"},
-        {NODE "frame_datagrams = 65\n", 3, "from 1 to 64"},
+        {NODE "frame_datagrams = 513\n", 3, "from 1 to 512"},
         {NODE "history_kb = 16M\n", 3, "in digits only"},
         {NODE "allow_faults = tomato\n", 3, "yes or no"},
         {NODE "listen = example.org\n", 3, "IP address"},

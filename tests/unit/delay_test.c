@@ -85,6 +85,17 @@ static void a_delay_too_short_to_measure_is_still_positive(void **state)
     assert_int_equal(filter.adopted, 1);
 }
 
+static void a_host_that_holds_up_most_samples_changes_nothing(void **state)
+{
+    struct delay_filter filter = {0};
+
+    (void)state;
+    for (uint32_t i = 0; i < 600; i++) {
+        delay_add_sample(&filter, i > 200 && i % 3 != 0 ? 2000 + 10 * i : 200);
+        assert_int_equal(filter.adopted, 200);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -93,6 +104,7 @@ int main(void)
         cmocka_unit_test(a_lasting_fall_is_adopted_too),
         cmocka_unit_test(outliers_are_left_out),
         cmocka_unit_test(a_delay_too_short_to_measure_is_still_positive),
+        cmocka_unit_test(a_host_that_holds_up_most_samples_changes_nothing),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

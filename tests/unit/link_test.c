@@ -362,6 +362,108 @@ static void a_candidate_that_equals_another_links_session_is_no_loop(void **stat
     lockstep_destroy(net);
 }
 
+static void the_shared_key_and_all_that_was_recorded_open_no_segment(void **state)
+{
+    static struct recording recording;
+    struct lockstep *net = pair();
+    const struct link *link = &port_at(net, A, B)->link;
+    unsigned segments = 0;
+
+    (void)state;
+    net->context = &recording;
+    net->on_send = record;
+    lockstep_run(net, HELLO / 2);
+    assert_true(node_port_view(node_at(net, A), 0).has_session_keys);
+    assert_memory_not_equal(link->session.keys.sending, link->session.keys.receiving, KEY_SIZE);
+    assert_memory_equal(&link->handshake.key_pair, &(struct key_pair){0}, sizeof(struct key_pair));
+    for (size_t i = 0; i < recording.count; i++) {
+        const struct datagram *sent = &recording.flights[i].datagram;
+        struct direction direction = session_outward(&link->session);
+        uint8_t plain[MAX_DATAGRAM_SIZE];
+        struct segment segment;
+
+        if (recording.flights[i].from != A ||
+            wire_classify(sent->bytes, sent->size) != WIRE_SEGMENT)
+            continue;
+        segments++;
+        assert_int_equal(
+            segment_open(&segment, &net->keyring, direction, sent->bytes, sent->size, plain),
+            RECEIPT_ACCEPTED);
+        direction.secret = NULL;
+        assert_int_equal(
+            segment_open(&segment, &net->keyring, direction, sent->bytes, sent->size, plain),
+            RECEIPT_UNOPENED);
+    }
+    assert_true(segments > 3);
+    lockstep_destroy(net);
+}
+
+static void a_withdrawn_shared_key_ends_a_session_that_has_keys_of_its_own(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    net->keyring.keys[0][0]++;
+    lockstep_reweigh(net, A, B, 1);
+    expect_lasting(net, LINK_WRONG_KEY, LINK_WRONG_KEY);
+    lockstep_destroy(net);
+}
+
+static void an_end_without_session_keys_links_up_unless_they_are_required(void **state)
+{
+    struct lockstep *net = pair();
+    struct node_settings settings = net->settings;
+
+    (void)state;
+    settings.withhold_session_keys = true;
+    node_configure(node_at(net, B), &settings);
+    lockstep_settle(net, 2, 1, HELLO);
+    assert_false(node_port_view(node_at(net, A), 0).has_session_keys);
+    settings = net->settings;
+    settings.require_session_keys = true;
+    node_configure(node_at(net, A), &settings);
+    expect_lasting(net, LINK_NO_SESSION_KEYS, LINK_ONE_WAY);
+    node_configure(node_at(net, B), &settings);
+    lockstep_settle(net, 2, 1, 2 * HELLO);
+    assert_true(node_port_view(node_at(net, A), 0).has_session_keys);
+    lockstep_destroy(net);
+}
+
+static void a_link_of_fixed_weight_keeps_no_measurement(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    delay_add_sample(&port_at(net, A, B)->link.delay, 12345);
+    lockstep_run(net, 2 * HELLO);
+    assert_int_equal(node_port_view(node_at(net, A), 0).measured_weight, 0);
+    lockstep_destroy(net);
+}
+
+/* Each datagram waits in the socket for several rounds, as on a busy host. */
+static void the_time_in_a_socket_is_no_part_of_a_weight(void **state)
+{
+    struct lockstep *net = lockstep_create(2, ROUTING_DIFFUSING, 64, 1);
+
+    (void)state;
+    lockstep_connect(net, A, B, AUTO_WEIGHT);
+    for (usec_t spent = 0; spent < 100 * HELLO; spent += 5 * ROUND) {
+        const usec_t arrived_at = net->now + ROUND;
+
+        net->now += 4 * ROUND;
+        for (size_t i = 0; i < net->flight_count; i++) {
+            const struct flight *flight = &net->flights[i];
+
+            node_receive_late(node_at(net, flight->to), 0, flight->datagram.bytes,
+                              flight->datagram.size, arrived_at, net->now);
+        }
+        net->flight_count = 0;
+        lockstep_run(net, ROUND);
+    }
+    assert_int_equal(node_port_view(node_at(net, A), 0).weight, LENGTH_UNIT);
+    lockstep_destroy(net);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -383,6 +485,11 @@ int main(void)
         cmocka_unit_test(a_session_that_runs_out_of_numbers_is_replaced),
         cmocka_unit_test(a_path_that_also_reflects_datagrams_comes_up),
         cmocka_unit_test(a_candidate_that_equals_another_links_session_is_no_loop),
+        cmocka_unit_test(the_shared_key_and_all_that_was_recorded_open_no_segment),
+        cmocka_unit_test(a_withdrawn_shared_key_ends_a_session_that_has_keys_of_its_own),
+        cmocka_unit_test(an_end_without_session_keys_links_up_unless_they_are_required),
+        cmocka_unit_test(a_link_of_fixed_weight_keeps_no_measurement),
+        cmocka_unit_test(the_time_in_a_socket_is_no_part_of_a_weight),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -173,14 +173,11 @@ static void deliver(struct lockstep *net)
 
 static void take_turn(struct lockstep *net, unsigned index)
 {
-    const usec_t lag = net->seats[index].lag;
     struct flight flight = {.from = index};
 
     if (net->seats[index].paused || node_deadline(node_at(net, index), net->now) > net->now)
         return;
     net->seats[index].resets_in_turn = 0;
-    if (lag > 0)
-        node_at(net, index)->turn.lag = (struct lag_meter){lag, lag, net->now};
     while (node_next_datagram(node_at(net, index), net->now, &flight.datagram)) {
         for (flight.to = 0; net->ways[index][flight.to].port != flight.datagram.port;)
             flight.to++;

@@ -44,7 +44,6 @@ struct seat {
     unsigned index;
     struct node *node;
     bool paused;
-    usec_t lag; /* what the node's meter is made to show, if not 0 */
     unsigned resets_in_turn;
 };
 

@@ -1,5 +1,5 @@
 /* A crowded machine: how a process measures its lag, and how a node's timers give way to it. */
-#include "base/lag.h"
+#include "daemon/system/lag.h"
 #include "lockstep.h"
 #include "protocol/routing/routing.h"
 #include "unit.h"
@@ -49,8 +49,16 @@ static void a_lag_is_bounded_and_fades(void **state)
     assert_int_equal(lag_after(&meter, 0, START + 100 * DEAD), 0);
 }
 
-/* The first node has had that many names in its table, and is run that late. */
-static struct lockstep *lagging_pair(name_t names, usec_t lag)
+static void the_slack_grows_with_the_lag_to_twice_dead(void **state)
+{
+    (void)state;
+    assert_int_equal(lag_slack(&(struct lag_meter){.second_worst = LAG / 4}, DEAD), 0);
+    assert_in_range(lag_slack(&(struct lag_meter){.second_worst = LAG}, DEAD), LAG, 2 * DEAD - 1);
+    assert_int_equal(lag_slack(&(struct lag_meter){.second_worst = DEAD}, DEAD), 2 * DEAD);
+}
+
+/* The first node has had that many names in its table, and has that slack. */
+static struct lockstep *lagging_pair(name_t names, usec_t slack)
 {
     struct lockstep *net = lockstep_create(2, ROUTING_DIFFUSING, 64, 1);
 
@@ -59,135 +67,34 @@ static struct lockstep *lagging_pair(name_t names, usec_t lag)
         self_slot(&node_at(net, 0)->self, name);
     lockstep_settle(net, 2, 1, HELLO);
     lockstep_run(net, 10 * ROUND);
-    net->seats[0].lag = lag;
+    node_set_slack(node_at(net, 0), slack);
     return net;
 }
 
-static usec_t time_to_give_up(name_t names, usec_t lag)
-{
-    struct lockstep *net = lagging_pair(names, lag);
-    const usec_t silent_since = port_at(net, 0, 1)->link.session.heard_at;
-
-    net->seats[1].paused = true;
-    LOCKSTEP_AWAIT(net, state_at(net, 0, 1) != LINK_UP, 100 * DEAD);
-
-    const usec_t waited = net->now - silent_since;
-
-    lockstep_destroy(net);
-    return waited;
-}
-
-static void only_a_large_table_on_a_crowded_machine_waits_past_dead(void **state)
+static void a_silent_neighbor_gets_the_slack_and_no_more(void **state)
 {
     (void)state;
-    assert_in_range(time_to_give_up(0, DEAD), DEAD, DEAD + 2 * ROUND);
-    assert_in_range(time_to_give_up(LARGE_TABLE, MILLISECOND), DEAD, DEAD + 2 * ROUND);
-    assert_in_range(time_to_give_up(LARGE_TABLE, LAG), 2 * DEAD, 20 * DEAD);
+    for (usec_t slack = 0; slack <= 2 * DEAD; slack += DEAD) {
+        struct lockstep *net = lagging_pair(0, slack);
+        const usec_t silent_since = port_at(net, 0, 1)->link.session.heard_at;
+
+        net->seats[1].paused = true;
+        LOCKSTEP_AWAIT(net, state_at(net, 0, 1) != LINK_UP, 100 * DEAD);
+        assert_in_range(net->now - silent_since, DEAD + slack, DEAD + slack + 2 * ROUND);
+        lockstep_destroy(net);
+    }
 }
 
-/* The link comes up, but its other end stands still before there is a tree. */
-static usec_t time_to_give_up_at_start(usec_t lag)
+static void no_slack_puts_off_the_check_or_the_hellos(void **state)
 {
-    struct lockstep *net = lockstep_create(2, ROUTING_DIFFUSING, 64, 1);
-
-    lockstep_connect(net, A, B, 1);
-    LOCKSTEP_AWAIT(net, state_at(net, A, B) == LINK_UP, HELLO);
-
-    const usec_t silent_since = net->now;
-
-    net->seats[A].lag = lag;
-    net->seats[B].paused = true;
-    assert_null(node_result(node_at(net, A)));
-    lockstep_run(net, HELLO);
-    assert_false(node_is_crowded(node_at(net, A)));
-    LOCKSTEP_AWAIT(net, state_at(net, A, B) != LINK_UP, 100 * DEAD);
-
-    const usec_t waited = net->now - silent_since;
-
-    lockstep_destroy(net);
-    return waited;
-}
-
-static void before_its_first_tree_a_starved_node_waits_whatever_its_table(void **state)
-{
-    (void)state;
-    assert_in_range(time_to_give_up_at_start(4 * LAG), DEAD - 2 * ROUND, DEAD + 2 * ROUND);
-    assert_in_range(time_to_give_up_at_start(10 * LAG), 5 * DEAD, 20 * DEAD);
-}
-
-static void no_lag_keeps_a_dead_neighbor_alive(void **state)
-{
-    (void)state;
-    assert_in_range(time_to_give_up(LARGE_TABLE, DEAD), 21 * DEAD, 21 * DEAD + 2 * ROUND);
-}
-
-static void no_lag_puts_off_the_check(void **state)
-{
-    struct lockstep *net = lagging_pair(LARGE_TABLE, DEAD);
+    struct lockstep *net = lagging_pair(LARGE_TABLE, 2 * DEAD);
     const struct node *node = node_at(net, 0);
     const usec_t last = node->turn.checked_at;
 
     (void)state;
     LOCKSTEP_AWAIT(net, node->turn.checked_at != last, 10 * CHECK);
     assert_int_equal(node->turn.checked_at - last, CHECK);
-    assert_true(node_is_stable(node));
-    lockstep_destroy(net);
-}
-
-static uint64_t datagrams_in_ten_deads(usec_t own_lag, usec_t other_lag)
-{
-    struct lockstep *net = lagging_pair(LARGE_TABLE, own_lag);
-
-    for (name_t name = 1; name <= LARGE_TABLE; name++)
-        self_slot(&node_at(net, B)->self, name);
-    net->seats[B].lag = other_lag;
-    lockstep_run(net, 2 * HELLO);
-
-    const struct node_counters before = *node_counters(node_at(net, A));
-
-    lockstep_run(net, 10 * DEAD);
-
-    const uint64_t sent = node_counters(node_at(net, A))->packets_sent - before.packets_sent;
-
-    assert_int_equal(node_counters(node_at(net, B))->links_lost, 0);
-    lockstep_destroy(net);
-    return sent;
-}
-
-static void hellos_grow_rarer_only_as_far_as_both_ends_are_overloaded(void **state)
-{
-    (void)state;
-    assert_in_range(datagrams_in_ten_deads(0, 0), 29, 32);
-    assert_in_range(datagrams_in_ten_deads(DEAD, DEAD), 3, 6);
-    assert_in_range(datagrams_in_ten_deads(DEAD, 0), 20, 32);
-}
-
-static void an_overloaded_node_sleeps_from_one_hello_to_the_next(void **state)
-{
-    struct lockstep *net = lagging_pair(LARGE_TABLE, DEAD);
-
-    (void)state;
-    LOCKSTEP_AWAIT(net, node_deadline(node_at(net, A), net->now) > net->now + 2 * HELLO, 10 * DEAD);
-    lockstep_destroy(net);
-}
-
-static void count_idle_hellos(struct lockstep *net, const struct flight *flight)
-{
-    *(unsigned *)net->context += flight->datagram.size <= IDLE_HELLO_SIZE;
-}
-
-static void only_a_hello_that_nothing_waits_for_has_the_least_size(void **state)
-{
-    struct lockstep *net = lagging_pair(0, 0);
-    unsigned idle = 0;
-
-    (void)state;
-    net->context = &idle;
-    net->on_send = count_idle_hellos;
-    LOCKSTEP_AWAIT(net, idle == 4, 3 * HELLO);
-    port_at(net, A, B)->link.session.reply_due = node_at(net, A)->turn.rules_due = true;
-    lockstep_run(net, ROUND);
-    assert_true(idle == 4 && !port_at(net, A, B)->link.session.reply_due);
+    assert_true(node_is_stable(node) && node_counters(node)->packets_sent >= CHECK / HELLO);
     lockstep_destroy(net);
 }
 
@@ -248,13 +155,9 @@ int main(void)
         cmocka_unit_test(one_stall_is_no_lag),
         cmocka_unit_test(prompt_turns_do_not_hide_late_ones),
         cmocka_unit_test(a_lag_is_bounded_and_fades),
-        cmocka_unit_test(only_a_large_table_on_a_crowded_machine_waits_past_dead),
-        cmocka_unit_test(before_its_first_tree_a_starved_node_waits_whatever_its_table),
-        cmocka_unit_test(no_lag_keeps_a_dead_neighbor_alive),
-        cmocka_unit_test(no_lag_puts_off_the_check),
-        cmocka_unit_test(hellos_grow_rarer_only_as_far_as_both_ends_are_overloaded),
-        cmocka_unit_test(an_overloaded_node_sleeps_from_one_hello_to_the_next),
-        cmocka_unit_test(only_a_hello_that_nothing_waits_for_has_the_least_size),
+        cmocka_unit_test(the_slack_grows_with_the_lag_to_twice_dead),
+        cmocka_unit_test(a_silent_neighbor_gets_the_slack_and_no_more),
+        cmocka_unit_test(no_slack_puts_off_the_check_or_the_hellos),
         cmocka_unit_test(a_node_that_is_held_back_at_its_start_still_waits_for_its_neighbors),
         cmocka_unit_test(a_large_table_is_checked_in_slices_and_completely),
         cmocka_unit_test(a_hello_costs_a_hub_no_walk_of_its_ports),

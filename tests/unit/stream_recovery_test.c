@@ -48,11 +48,11 @@ static void have_too_much_in_a_faded_record(struct lockstep *net)
 
 static void send_from_beyond_the_window(struct lockstep *net)
 {
-    struct stream *own = streams_at(net, A)->own;
+    struct stream *own = streams_at(net, A)->own[false];
 
     stream_drop(streams_at(net, A), own, own->log.length);
     own->log.have += 10 * STREAM_WINDOW;
-    broadcast_append(&node_at(net, A)->delivery.broadcast, MESSAGE_RENAMED, NULL, 0);
+    broadcast_append(&node_at(net, A)->delivery.broadcast, false, MESSAGE_RENAMED, NULL, 0);
 }
 
 static void no_corrupt_record_blocks_a_stream(void **state)
@@ -75,13 +75,13 @@ static void a_sender_abandons_a_stream_that_others_have_more_of(void **state)
     audience_send(net, 1);
     LOCKSTEP_AWAIT(net, audience.heard[B] == 1, HELLO);
 
-    const uint64_t old = streams_at(net, A)->own->log.id;
+    const uint64_t old = streams_at(net, A)->own[false]->log.id;
 
     net->on_event = NULL;
     stream_at(streams_at(net, B), 0)->log.have += 1000000;
     lockstep_run(net, 4 * HELLO);
     assert_int_equal(audience_broadcast(net), SEND_ACCEPTED);
-    assert_int_not_equal(streams_at(net, A)->own->log.id, old);
+    assert_int_not_equal(streams_at(net, A)->own[false]->log.id, old);
     lockstep_destroy(net);
 }
 
@@ -95,12 +95,12 @@ static void expect_one_to_give_way(bool emptied)
     for (unsigned index = A; index <= D; index += D - A) {
         struct streams *streams = streams_at(net, index);
 
-        streams->own = streams_get(streams, 1, 0);
-        streams->own->sender = node_name(node_at(net, index));
-        streams->own->log.have = emptied ? 0 : 100;
+        streams->own[false] = streams_get(streams, 1, 0);
+        streams->own[false]->sender = node_name(node_at(net, index));
+        streams->own[false]->log.have = emptied ? 0 : 100;
     }
     lockstep_run(net, 4 * HELLO);
-    assert_true(streams_at(net, A)->own == NULL || streams_at(net, D)->own == NULL);
+    assert_true(streams_at(net, A)->own[false] == NULL || streams_at(net, D)->own[false] == NULL);
     lockstep_destroy(net);
 }
 

@@ -1,9 +1,9 @@
 /* Frames of many datagrams. */
 #include "audience.h"
 
-static const struct outbox *outbox_at_a(const struct lockstep *net)
+static size_t length_at_a(const struct lockstep *net)
 {
-    return &port_at(net, A, B)->link.session.outbox;
+    return path_room(&port_at(net, A, B)->link.session.path, SECOND);
 }
 
 /* Returns the rounds that 20 long messages take. */
@@ -29,7 +29,7 @@ static void trains_grow_with_success_unless_a_setting_forbids_them(void **state)
 
     (void)state;
     assert_in_range(transfer(net), 30, 50);
-    assert_int_equal(outbox_length(outbox_at_a(net)), MAX_PARTS);
+    assert_int_equal(length_at_a(net), SHORT_TRAIN);
     net->settings.frame_datagrams = 1;
     lockstep_reconfigure(net);
     assert_true(transfer(net) > 2 * 20 * 60000 / PART_SIZE);
@@ -49,7 +49,7 @@ static void only_the_missing_parts_are_sent_again_and_loss_shortens_trains(void 
 
     transfer(net);
     assert_true(node_counters(node_at(net, A))->bytes_sent - before < 20 * 60000 * 3 / 2);
-    assert_true(outbox_length(outbox_at_a(net)) <= 8);
+    assert_true(length_at_a(net) <= 8);
     assert_int_equal(node_counters(node_at(net, A))->links_lost, 0);
     lockstep_destroy(net);
 }
@@ -106,21 +106,39 @@ static void an_entry_of_a_later_release_is_skipped(void **state)
     lockstep_destroy(net);
 }
 
-/* Nothing is lost, but each train of `a` takes long, as behind a narrow link with a deep queue. */
-static void a_narrow_path_keeps_trains_short(void **state)
+/* As a driver does, the datagrams of one turn are bundled; the path then loses every bundle. */
+static void lose_bundles(struct lockstep *net)
+{
+    size_t bundled = 0;
+    size_t kept = 0;
+
+    for (size_t i = 0; i < net->flight_count; i++)
+        bundled += net->flights[i].from == A && net->flights[i].datagram.may_bundle;
+    for (size_t i = 0; i < net->flight_count; i++) {
+        if (bundled < SHORTEST_BUNDLE || net->flights[i].from != A)
+            net->flights[kept++] = net->flights[i];
+    }
+    net->flight_count = kept;
+}
+
+static void a_path_that_loses_bundles_gets_single_datagrams(void **state)
 {
     struct audience audience = {.size = 60000};
     struct lockstep *net = audience_gather(&audience, 2, false);
 
     (void)state;
-    while (audience_broadcast(net) == SEND_ACCEPTED)
-        continue;
-    while (audience.heard[B] < audience.sent) {
+    net->loss_percent = 10;
+    transfer(net);
+    assert_false(node_port_view(node_at(net, A), 0).loses_bundles);
+    net->loss_percent = 0;
+    audience_send(net, 5);
+    for (const usec_t end = net->now + 2 * HELLO; audience.heard[B] < audience.sent;) {
         lockstep_run(net, ROUND);
-        port_at(net, A, B)->link.session.outbox.first_sent_at -=
-            outbox_parts(outbox_at_a(net)) * ROUND / 4;
-        assert_true(outbox_length(outbox_at_a(net)) <= 20);
+        lose_bundles(net);
+        assert_true(net->now < end);
     }
+    assert_true(node_port_view(node_at(net, A), 0).loses_bundles);
+    assert_in_range(transfer(net), 30, 60);
     lockstep_destroy(net);
 }
 
@@ -132,7 +150,7 @@ int main(void)
         cmocka_unit_test(a_small_buffer_keeps_trains_short),
         cmocka_unit_test(routing_does_not_wait_behind_payloads),
         cmocka_unit_test(an_entry_of_a_later_release_is_skipped),
-        cmocka_unit_test(a_narrow_path_keeps_trains_short),
+        cmocka_unit_test(a_path_that_loses_bundles_gets_single_datagrams),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

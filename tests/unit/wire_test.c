@@ -8,8 +8,8 @@
 
 static const struct keyring OLD = {.count = 1, .keys = {{1}}};
 static const struct keyring NEW_THEN_OLD = {.count = 2, .keys = {{2}, {1}}};
-static const struct direction FORTH = {11, 22};
-static const struct direction BACK = {22, 11};
+static const struct direction FORTH = {11, 22, NULL};
+static const struct direction BACK = {22, 11, NULL};
 
 static size_t seal_sample(const struct keyring *keyring, size_t frame_size, uint8_t *bytes)
 {
@@ -19,8 +19,8 @@ static size_t seal_sample(const struct keyring *keyring, size_t frame_size, uint
         .flags = SEGMENT_FRAME | SEGMENT_STAMP | SEGMENT_STAMP_ECHO | SEGMENT_PART |
                  SEGMENT_BITMAP | SEGMENT_PROBATION,
         .part = 62,
-        .parts = MAX_PARTS,
-        .bitmap = UINT64_MAX - 1,
+        .parts = SHORT_TRAIN,
+        .bitmap = {{UINT64_MAX - 1}},
         .probation = 9,
         .ack = 3,
         .number = 4,
@@ -56,7 +56,8 @@ static void a_full_frame_fits_and_comes_out_whole(void **state)
     assert_string_equal((const char *)segment.frame, "a secret frame");
     assert_true(segment.counter == 7 && segment.ack == 3 && segment.number == 4);
     assert_true(segment.stamp == 5 && segment.stamp_echo == 6);
-    assert_true(segment.part == 62 && segment.bitmap == UINT64_MAX - 1 && segment.probation == 9);
+    assert_true(segment.part == 62 && segment.bitmap.words[0] == UINT64_MAX - 1 &&
+                segment.probation == 9);
 }
 
 static void no_damaged_cut_or_reflected_segment_opens(void **state)
@@ -132,6 +133,29 @@ static void every_number_survives_its_encoding(void **state)
     }
 }
 
+static void a_part_of_a_long_train_fits_with_every_field_that_may_ride_on_it(void **state)
+{
+    static const uint8_t frame[PART_SIZE] = {[PART_SIZE - 1] = 9};
+    const struct direction direction = {11, 22, OLD.keys[0]};
+    struct segment segment = {
+        .flags = SEGMENT_FRAME | SEGMENT_STAMP | SEGMENT_STAMP_ECHO | SEGMENT_PART |
+                 SEGMENT_PROBATION | SEGMENT_LONG | SEGMENT_SPREAD,
+        .part = MAX_PARTS - 1,
+        .parts = MAX_PARTS,
+        .spread = NEVER,
+        .frame = frame,
+        .frame_size = PART_SIZE,
+    };
+    uint8_t bytes[MAX_DATAGRAM_SIZE];
+    uint8_t plain[MAX_DATAGRAM_SIZE];
+    const size_t size = segment_seal(&segment, &OLD, direction, bytes);
+
+    (void)state;
+    assert_int_equal(segment_open(&segment, &OLD, direction, bytes, size, plain), RECEIPT_ACCEPTED);
+    assert_true(segment.part == MAX_PARTS - 1 && segment.spread > 10 * SECOND);
+    assert_true(segment.frame_size == PART_SIZE && segment.frame[PART_SIZE - 1] == 9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -140,6 +164,7 @@ int main(void)
         cmocka_unit_test(the_first_key_seals_and_all_open),
         cmocka_unit_test(a_counter_is_fresh_once_and_only_within_the_window),
         cmocka_unit_test(every_number_survives_its_encoding),
+        cmocka_unit_test(a_part_of_a_long_train_fits_with_every_field_that_may_ride_on_it),
     };
 
     return sodium_init() < 0 || cmocka_run_group_tests(tests, NULL, NULL) != 0;

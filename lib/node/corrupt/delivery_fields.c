@@ -33,6 +33,7 @@ DEFINE_WALK(walk_progress, progress, PROGRESS)
 #define TRACK(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     PART(told, progress) PART(heard, progress) VALUE(heard_oldest, NUMBER) \
     VALUE(allowance, NUMBER) VALUE(next, NUMBER) VALUE(until, NUMBER) VALUE(pulled, NUMBER) \
+    VALUE(spared_to, NUMBER) VALUE(run_from, NUMBER) VALUE(run_frame, NUMBER) \
     VALUE(announce_due, FLAG) VALUE(pull_due, FLAG) VALUE(grafted, FLAG)
 DEFINE_WALK(walk_track, track, TRACK)
 
@@ -41,11 +42,12 @@ DEFINE_WALK(walk_track, track, TRACK)
     OTHER(label) VALUE(began_at, TIME) VALUE(dropped_at, TIME) VALUE(alive_at, TIME) \
     VALUE(ended, FLAG) VALUE(absence_told, FLAG) VALUE(limit, NUMBER) VALUE(detoured, NUMBER) \
     VALUE(waiting, FLAG) VALUE(waiting_since, TIME) VALUE(pulled, NUMBER) \
-    VALUE(pulled_from, PORT) VALUE(hurry, FLAG)
+    VALUE(pulled_from, PORT) VALUE(advanced_at, TIME) VALUE(passed_over, FLAG) \
+    VALUE(thorough, FLAG) PART(later, log) VALUE(hurry, FLAG)
 DEFINE_WALK(walk_stream_members, stream, STREAM)
 
 #define STREAMS(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    OTHER(lanes) OTHER_PART(index) OTHER_PART(busy) OTHER(own) VALUE(memory, NUMBER) \
+    OTHER(lanes) OTHER_PART(index) OTHER_PART(busy) OTHER_PART(own) VALUE(memory, NUMBER) \
     VALUE(started_at, TIME) VALUE(forgot_at, TIME)
 DEFINE_WALK(walk_streams, streams, STREAMS)
 
@@ -63,13 +65,17 @@ DEFINE_WALK(walk_lane, lane, LANE)
     OTHER_PART(next) VALUE(to, NAME) VALUE(hops_left, NUMBER) OTHER(size)
 DEFINE_WALK(walk_packet, packet_in_queue, PACKET_IN_QUEUE)
 
+#define FLOW(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
+    OTHER(next) OTHER_PART(packets) VALUE(id, BITS) OTHER(memory)
+DEFINE_WALK(walk_flow, flow, FLOW)
+
 #define PACKETS(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    OTHER(lanes) OTHER(queues) VALUE(memory, NUMBER)
+    OTHER(lanes) OTHER(flows) VALUE(memory, NUMBER)
 DEFINE_WALK(walk_packets, packets, PACKETS)
 
 #define OUTGOING(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     PART(log, log) VALUE(to, NAME) OTHER(label) VALUE(next, NUMBER) VALUE(acknowledged, NUMBER) \
-    VALUE(waiting_since, TIME) VALUE(timeouts, NUMBER) \
+    VALUE(advanced_at, TIME) VALUE(waiting_since, TIME) VALUE(timeouts, NUMBER) \
     VALUE(probing, FLAG)
 DEFINE_WALK(walk_outgoing, outgoing, OUTGOING)
 
@@ -105,8 +111,9 @@ static void walk_port(struct walk *walk, struct delivery *delivery, port_t id)
 
     walk_enter(walk, "lane");
     walk_lane(walk, &delivery->lanes.at[id]);
-    if (packets_wait_on(&delivery->unicast.packets, id)) {
-        STAILQ_FOREACH (packet, &delivery->unicast.packets.queues[id]->packets, next) {
+    for (struct flow *flow = delivery->unicast.packets.flows[id]; flow != NULL; flow = flow->next) {
+        walk_flow(walk, flow);
+        STAILQ_FOREACH (packet, &flow->packets, next) {
             walk_packet(walk, packet);
             walk_values(walk, "packet", packet->bytes, 1, packet->size, KIND_NUMBER);
         }

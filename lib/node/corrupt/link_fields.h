@@ -4,6 +4,7 @@
 
 #include "node/corrupt/walk.h"
 
+void walk_budget(struct walk *walk, struct budget *budget);
 void walk_link(struct walk *walk, struct link *link);
 void walk_link_context(struct walk *walk, struct link_context *context);
 

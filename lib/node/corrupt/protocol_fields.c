@@ -157,27 +157,23 @@ DEFINE_WALK(walk_pace, pace, PACE)
 
 #define SELF(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     OTHER_PART(settings) OTHER_PART(address) \
-    OTHER_PART(driver) OTHER_PART(counters) PART(context, link_context) \
+    OTHER_PART(driver) OTHER_PART(counters) PART(context, link_context) PART(budget, budget) \
     OTHER(ports) \
     OTHER(port_limit) VALUE(name, NAME) VALUE(name_bits, NUMBER) OTHER_PART(table) \
     VALUE(changes, NUMBER) VALUE(changed_at, TIME) PART(stale_routes, slot_set) \
     PART(stale_cards, slot_set) OTHER(reset_demand) VALUE(resetting, FLAG)
 DEFINE_WALK(walk_self, self, SELF)
 
-#define LAG_METER(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    VALUE(worst, TIME) VALUE(second_worst, TIME) VALUE(faded_at, TIME)
-DEFINE_WALK(walk_lag_meter, lag_meter, LAG_METER)
-
 #define TURN(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     VALUE(checked_at, TIME) VALUE(next_pass, NUMBER) \
-    VALUE(ended_at, TIME) VALUE(sleep, TIME) PART(lag, lag_meter) \
-    VALUE(next_port, PORT) VALUE(end_port, PORT) \
+    VALUE(ended_at, TIME) VALUE(sleep, TIME) \
+    VALUE(next_port, PORT) VALUE(end_port, PORT) VALUE(first_port, PORT) VALUE(last_charged, PORT) \
     VALUE(under_way, FLAG) VALUE(ruled, FLAG) VALUE(rules_due, FLAG)
 DEFINE_WALK(walk_turn, turn, TURN)
 
 #define NODE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     PART(self, self) PART(reset, reset) PART(routing, routing) PART(pace, pace) PART(wave, wave) \
-    PART(tree, tree) OTHER_PART(delivery) PART(turn, turn) OTHER(stopping)
+    PART(tree, tree) OTHER_PART(delivery) PART(turn, turn) OTHER(stopping) OTHER(slack)
 DEFINE_WALK(walk_node_members, node, NODE)
 
 /* clang-format on */
@@ -188,6 +184,7 @@ static void walk_label_and_address(struct walk *walk, char *label)
 {
     walk_text(walk, "label", label);
     walk_values(walk, "address", label + strlen(label) + 2, 1, *address_after(label), KIND_BITS);
+    walk_text(walk, "tags", label + (tags_after(label) - label));
 }
 
 static void walk_card(struct walk *walk, const char *member, struct card *card)

@@ -114,7 +114,7 @@ static usec_t patience(const struct wave *wave)
     usec_t longest = pace_pause(wave->pace);
 
     FOR_EACH_ATTACHED_PORT (port, wave->self)
-        longest = usec_max(longest, port->link.session.round_trip);
+        longest = usec_max(longest, port->link.session.path.round_trip);
     return usec_max(usec_min(longest, wave->self->settings.hello / 4), 1);
 }
 

@@ -32,13 +32,13 @@ static bool heard_is_sound(const struct self *self, const struct port *port)
     for (slot_t slot = 0; slot < self->table.capacity; slot++) {
         const struct cell *cell = self_cell(self, slot, port);
         const struct card *card = cell->heard_card;
+        const name_t name = self->table.destinations[slot].name;
 
         if (!is_well_formed(&cell->heard) ||
-            (card != NULL &&
-             card->digest != card_digest(self->table.destinations[slot].name, card)))
+            (card != NULL && card->digest != card_digest(name, card, true)))
             return false;
         unnumbered += cell->heard.present;
-        tally.cards += card != NULL ? card->digest : 0;
+        tally.cards += card_digest_on(port, name, card);
     }
     for (size_t number = 0; number < port->slot_capacity; number++) {
         slot_t slot = port->slots[number];

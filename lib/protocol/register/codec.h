@@ -21,10 +21,12 @@ enum entry_tag {
     ENTRY_DETOUR,
     ENTRY_SKIP,
     ENTRY_PACKET,
-    ENTRY_CARD_MOVED, /* name, parent, weight; the rest stays */
-    ENTRY_OPTIONAL =
-        0x40,         /* and up: a size, then bytes that a release which does not know them skips */
-    ENTRY_ROW = 0x80, /* the low bits say which fields follow the number */
+    ENTRY_CARD_MOVED,  /* name, parent, weight; the rest stays */
+    ENTRY_CARD_TAGGED, /* a card, and then its tags; only where port_carries_tags() */
+    /* These have a size, so that a release which does not know them can skip them. */
+    ENTRY_OPTIONAL = 0x40,
+    ENTRY_UPTIME = ENTRY_OPTIONAL, /* the delivery layer's */
+    ENTRY_ROW = 0x80,              /* the low bits say which fields follow the number */
 };
 
 /* A frame on its way to or from one neighbour. */

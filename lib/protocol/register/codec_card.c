@@ -11,29 +11,38 @@ static enum entry_tag tag_for(digest_t digest, digest_t told)
     return told != 0 && ((digest ^ told) & CARD_OWNER_BITS) == 0 ? ENTRY_CARD_MOVED : ENTRY_CARD;
 }
 
+static void write_text(struct writer *writer, const char *text)
+{
+    const size_t size = strnlen(text, UINT8_MAX);
+
+    write_u8(writer, (uint8_t)size);
+    write_bytes(writer, text, size);
+}
+
 bool card_write(struct frame_out *out, slot_t slot, const struct card *card)
 {
     struct self *self = out->self;
     digest_t *told = &self_cell(self, slot, out->port)->told_card;
-    digest_t digest = card != NULL ? card->digest : 0;
+    const digest_t digest = card_digest_on(out->port, self->table.destinations[slot].name, card);
     const enum entry_tag tag = tag_for(digest, *told);
+    const bool is_tagged = card != NULL && tag == ENTRY_CARD && port_carries_tags(out->port) &&
+                           *tags_after(card->label) != '\0';
     size_t start = out->writer.size;
 
     if (digest == *told)
         return true;
-    write_u8(&out->writer, (uint8_t)tag);
+    write_u8(&out->writer, (uint8_t)(is_tagged ? ENTRY_CARD_TAGGED : tag));
     write_name(out, self->table.destinations[slot].name);
     if (card != NULL && tag != ENTRY_CARD_GONE) {
         write_name(out, card->parent);
         write_length(&out->writer, card->weight);
     }
     if (card != NULL && tag == ENTRY_CARD) {
-        size_t label_size = strnlen(card->label, MAX_LABEL_SIZE);
-
-        write_u8(&out->writer, (uint8_t)label_size);
-        write_bytes(&out->writer, card->label, label_size);
+        write_text(&out->writer, card->label);
         write_bytes(&out->writer, address_after(card->label), 1U + *address_after(card->label));
     }
+    if (is_tagged)
+        write_text(&out->writer, tags_after(card->label));
     if (!writer_keep(&out->writer, start))
         return false;
     out->port->told_tally.cards += digest - *told;
@@ -53,20 +62,23 @@ static struct card *decode(struct frame_in *in, uint8_t tag, name_t name, const 
         in->reader.failed |= old == NULL;
         if (in->reader.failed)
             return NULL;
-        return card_create(name, parent, weight, old->label, strlen(old->label),
-                           address_after(old->label));
+        return card_create(name, parent, weight, card_owner(old));
     }
 
-    uint8_t label_size = read_u8(&in->reader);
-    const uint8_t *label = read_bytes(&in->reader, label_size);
-    const uint8_t *address = read_bytes(&in->reader, 1);
+    struct owner owner = {.label_size = read_u8(&in->reader),
+                          .tags = port_carries_tags(in->port) ? "" : TAGS_UNKNOWN,
+                          .tags_size = MAX_TAGS_SIZE};
 
-    if (address != NULL)
+    owner.label = (const char *)read_bytes(&in->reader, owner.label_size);
+    owner.address = read_bytes(&in->reader, 1);
+    if (owner.address != NULL)
         in->reader.failed |=
-            read_bytes(&in->reader, *address) == NULL || *address > MAX_ADDRESS_SIZE;
-    if (in->reader.failed)
-        return NULL;
-    return card_create(name, parent, weight, (const char *)label, label_size, address);
+            read_bytes(&in->reader, *owner.address) == NULL || *owner.address > MAX_ADDRESS_SIZE;
+    if (tag == ENTRY_CARD_TAGGED) {
+        owner.tags_size = read_u8(&in->reader);
+        owner.tags = (const char *)read_bytes(&in->reader, owner.tags_size);
+    }
+    return in->reader.failed ? NULL : card_create(name, parent, weight, owner);
 }
 
 void card_read(struct frame_in *in, uint8_t tag)
@@ -83,13 +95,11 @@ void card_read(struct frame_in *in, uint8_t tag)
     struct card **heard = &self_cell(self, slot, in->port)->heard_card;
     struct card *old = *heard;
 
-    if (old != NULL)
-        in->port->heard_tally.cards -= old->digest;
+    in->port->heard_tally.cards -= card_digest_on(in->port, name, old);
     *heard = tag != ENTRY_CARD_GONE ? decode(in, tag, name, old) : NULL;
     free(old);
-    if (*heard != NULL)
-        in->port->heard_tally.cards += (*heard)->digest;
-    else
+    in->port->heard_tally.cards += card_digest_on(in->port, name, *heard);
+    if (*heard == NULL)
         self_review_route(self, slot);
     slot_set_put(&self->stale_cards, slot, true);
 }

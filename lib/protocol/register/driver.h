@@ -28,28 +28,41 @@ struct node_address {
     uint8_t bytes[MAX_ADDRESS_SIZE];
 };
 
-/* A label on a card or in a result is followed by its NUL, and then by the used part of an address.
+/*
+ * A label on a card or in a result is followed by its NUL, the used part of an address, and the
+ * node's tags with their NUL.
  */
 static inline const uint8_t *address_after(const char *label)
 {
     return (const uint8_t *)label + strlen(label) + 1;
 }
 
+/* In place of the tags, on a card that has come through a release which does not carry any. */
+#define TAGS_UNKNOWN "?"
+
+static inline const char *tags_after(const char *label)
+{
+    return (const char *)address_after(label) + 1 + *address_after(label);
+}
+
 static inline size_t label_and_address_size(const char *label)
 {
-    return strlen(label) + 2 + *address_after(label);
+    return (size_t)(tags_after(label) - label) + strlen(tags_after(label)) + 1;
 }
 
 struct node_settings {
     char label[MAX_LABEL_SIZE + 1];
-    unsigned name_bits; /* 1 to 64 */
+    char tags[MAX_TAGS_SIZE + 1]; /* any text; like the label, the protocol only carries it */
+    unsigned name_bits;           /* 1 to 64 */
     enum routing_kind routing;
     usec_t hello;
     usec_t dead;
     usec_t check;
     unsigned frame_datagrams; /* 1 to MAX_PARTS */
     bool probation;
-    size_t history_size; /* of the broadcasts that are kept for neighbours that lack them */
+    bool require_session_keys;
+    bool withhold_session_keys; /* as a release without them does; for the simulator */
+    size_t history_size;        /* of the broadcasts that are kept for neighbours that lack them */
     usec_t history_age;
 };
 
@@ -81,6 +94,7 @@ struct parcel {
     bool counted; /* a gap says how many of this kind it has swallowed; only for broadcasts */
     name_t to;    /* NO_NAME for every node */
     const char *to_label; /* only if no other node has it: finds a renamed recipient again */
+    bool bulk; /* it keeps its order only with other bulk, and takes the room that the rest leave */
 };
 
 enum send_result {

@@ -22,8 +22,6 @@ void port_configure(struct port *port, const struct port_settings *settings)
 {
     port->configured_weight = settings->weight;
     port->link.keyring = settings->keyring;
-    if (settings->weight != AUTO_WEIGHT)
-        port->link.delay = (struct delay_filter){0};
 }
 
 void port_destroy(struct port *port)

@@ -97,7 +97,7 @@ struct card {
     digest_t digest; /* of the rest and the node's name; never 0 */
     name_t parent;
     length_t weight;
-    char label[]; /* and the address; their sizes belong to the allocation */
+    char label[]; /* and the address and tags; their sizes belong to the allocation */
 };
 
 /* One destination's entries in the two registers of one link. */
@@ -168,10 +168,23 @@ static inline void tally_remove_row(struct tally *tally, uint16_t number, name_t
     }
 }
 
-/* The caller frees it. The label ends at `label_size` bytes or at a NUL. `address` starts with its
- * size. */
-struct card *card_create(name_t name, name_t parent, length_t weight, const char *label,
-                         size_t label_size, const uint8_t *address);
-digest_t card_digest(name_t name, const struct card *card);
+/* What a card says of its node. The texts end at their sizes or at a NUL. */
+struct owner {
+    const char *label;
+    size_t label_size;
+    const uint8_t *address; /* it starts with its size */
+    const char *tags;
+    size_t tags_size;
+};
+
+static inline struct owner card_owner(const struct card *card)
+{
+    return (struct owner){card->label, MAX_LABEL_SIZE, address_after(card->label),
+                          tags_after(card->label), MAX_TAGS_SIZE};
+}
+
+/* The caller frees it. */
+struct card *card_create(name_t name, name_t parent, length_t weight, struct owner owner);
+digest_t card_digest(name_t name, const struct card *card, bool with_tags);
 
 #endif

@@ -40,7 +40,8 @@ struct self {
     struct node_driver driver;
     struct node_counters counters;
     struct link_context context; /* holds the time */
-    struct port **ports;         /* NULL where a number is free */
+    struct budget budget;
+    struct port **ports; /* NULL where a number is free */
     port_t port_limit;
 
     name_t name;
@@ -102,6 +103,20 @@ static inline struct port *self_port_from(const struct self *self, unsigned firs
 static inline struct cell *self_cell(const struct self *self, slot_t slot, const struct port *port)
 {
     return table_cell(&self->table, slot, port->id);
+}
+
+/* An end that offers no session keys is of a release that knows no tags either. */
+static inline bool port_carries_tags(const struct port *port)
+{
+    return port->link.session.keys.agreed;
+}
+
+/* What the card adds to that port's registers; 0 for none. */
+static inline digest_t card_digest_on(const struct port *port, name_t name, const struct card *card)
+{
+    if (card == NULL)
+        return 0;
+    return port_carries_tags(port) ? card->digest : card_digest(name, card, false);
 }
 
 static inline void self_notify(const struct self *self, struct node_event event)

@@ -24,9 +24,10 @@ static void write_own_card(struct tree *tree)
     const slot_t own = table_find(&self->table, self->name);
 
     free(tree->card);
-    tree->card = card_create(self->name, parent != NULL ? parent->peer : NO_NAME,
-                             parent != NULL ? parent->weight : 0, self->settings.label,
-                             strlen(self->settings.label), (const uint8_t *)&self->address);
+    tree->card = card_create(
+        self->name, parent != NULL ? parent->peer : NO_NAME, parent != NULL ? parent->weight : 0,
+        (struct owner){self->settings.label, MAX_LABEL_SIZE, (const uint8_t *)&self->address,
+                       self->settings.tags, MAX_TAGS_SIZE});
     tree->parent = parent != NULL ? parent->id : NO_PORT;
     tree->changes = self->changes;
     if (own != NO_SLOT)
@@ -81,6 +82,7 @@ static const struct card *card_for(const struct tree *tree, slot_t slot, const s
 static bool pass_card_on(struct tree *tree, slot_t slot, bool confirmed)
 {
     port_t *from = &tree->self->table.destinations[slot].card_from;
+    const port_t before = *from;
     bool deferred = false;
 
     *from = NO_PORT;
@@ -93,10 +95,12 @@ static bool pass_card_on(struct tree *tree, slot_t slot, bool confirmed)
     }
     if (tree->self->table.destinations[slot].name == tree->self->name)
         *from = NO_PORT;
+    if (*from != before)
+        tree->publication.made_from = 0;
     FOR_EACH_ATTACHED_PORT (port, tree->self) {
         const struct card *card = card_for(tree, slot, port);
-        const bool differs =
-            (card != NULL ? card->digest : 0) != self_cell(tree->self, slot, port)->told_card;
+        const bool differs = card_digest_on(port, tree->self->table.destinations[slot].name,
+                                            card) != self_cell(tree->self, slot, port)->told_card;
         const bool waits =
             differs && card == NULL && !confirmed && tree->roles[port->id] != ROLE_PARENT;
 
@@ -132,8 +136,11 @@ static bool publish(struct tree *tree)
 {
     const struct verdict *verdict = &tree->wave->token.verdict;
     const struct result_basis parts = result_basis(tree);
-    const digest_t basis = digest_add(digest_words(verdict, sizeof *verdict), tree->self->changes);
+    digest_t basis = digest_add(digest_words(verdict, sizeof *verdict), tree->self->changes);
 
+    /* A card that comes by another way may have lost its tags, or got them back. */
+    FOR_EACH_ATTACHED_PORT (port, tree->self)
+        basis += port->heard_tally.cards;
     if (tree->publication.made_from == basis && tree_has_result(tree))
         return true;
     if (!publication_make(&tree->publication, &parts))

@@ -24,6 +24,7 @@ struct letter {
     uint8_t *payload;
     size_t size;
     bool counted;
+    bool bulk;
 };
 
 static void discard(struct letter *letter)
@@ -98,6 +99,7 @@ void send_queue_add(struct send_queue *queue, struct client *client, const struc
         letter->unresolved = memory_copy_text(request->to, strlen(request->to));
     else
         letter->counted = envelope.kind == ENVELOPE_PLAIN && !envelope.is_data;
+    letter->bulk = request->is_bulk;
     letter->client = client;
     client->is_held = true;
 }
@@ -167,9 +169,10 @@ static bool offer(struct letter *letter, usec_t now)
         return false;
     if (letter->unresolved != NULL && !resolve(letter))
         return true;
-    letter->result =
-        submit(letter->queue->node, &letter->to,
-               (struct parcel){letter->payload, letter->size, .counted = letter->counted}, now);
+    letter->result = submit(letter->queue->node, &letter->to,
+                            (struct parcel){letter->payload, letter->size,
+                                            .counted = letter->counted, .bulk = letter->bulk},
+                            now);
     if (letter->result == SEND_BUSY || letter->result == SEND_NO_TREE)
         return false;
     if (letter->client != NULL && letter->result == SEND_ACCEPTED)
@@ -179,7 +182,8 @@ static bool offer(struct letter *letter, usec_t now)
     return true;
 }
 
-/* The node refuses by recipient, not by size, so no letter overtakes one that goes the same way. */
+/* The node refuses by recipient and kind, not by size, so no letter overtakes one that goes the
+ * same way. */
 bool send_queue_offer(struct send_queue *queue, usec_t now)
 {
     bool any_taken = false;

@@ -14,6 +14,7 @@ struct neighbor {
     enum link_state state; /* as the node last reported it */
     char *label;           /* of the far node in the last tree that had the link up, or NULL */
     bool is_taken_down;
+    bool told_of_bundles;       /* the log has said that its path loses them */
     struct interface interface; /* the configured one */
     int send_error;             /* of the last datagram, or 0 */
     usec_t met_full_buffer;     /* when one last did, or 0 */

@@ -69,8 +69,9 @@ static void deliver(struct network *network, const struct arrival *arrival, usec
         return;
     }
 
-    enum receipt receipt =
-        node_receive(network->node, contact->port, arrival->bytes, arrival->size, now);
+    const usec_t waited = arrival->waited < network->book.config->node.dead ? arrival->waited : 0;
+    const enum receipt receipt = node_receive_late(network->node, contact->port, arrival->bytes,
+                                                   arrival->size, now - usec_min(now, waited), now);
 
     /* A greeting may be a replay, so it can redirect only a link that has nothing to lose. */
     if (receipt == RECEIPT_ACCEPTED || (receipt == RECEIPT_GREETING && !contact->link_is_up)) {
@@ -108,6 +109,14 @@ static void note_outcome(struct network *network, const struct departure *depart
     network->send_errors += error != 0;
     if (departure->met_full_buffer)
         neighbor->met_full_buffer = now;
+    if (!departure->datagram.may_bundle && !neighbor->told_of_bundles &&
+        node_port_view(network->node, neighbor->port).loses_bundles) {
+        neighbor->told_of_bundles = true;
+        log_line(LEVEL_WARNING,
+                 "neighbor %s: the path loses UDP_SEGMENT trains but passes single datagrams; "
+                 "sending those from now on",
+                 neighbor->config->name);
+    }
     if (error == EAGAIN || error == EMSGSIZE)
         return; /* like a loss on the way, which the link repairs or reports by itself */
     neighbor->send_error = error;
@@ -145,9 +154,6 @@ void network_send(struct network *network, usec_t now)
         for (size_t i = 0; i < count; i++)
             note_outcome(network, &departures[i], now);
     }
-    /* Only on a crowded machine, since a hello that is read late puts off the notice of silence. */
-    if (node_is_crowded(network->node))
-        udp_sort_hellos(&network->udp, network->neighbors.count);
 }
 
 /* An interface that is made anew has another index, and with that its zone is another. */

@@ -1,7 +1,6 @@
 #include "daemon/net/udp.h"
 
 #include <errno.h>
-#include <netinet/udp.h>
 #include <stdalign.h>
 #include <string.h>
 #include <time.h>
@@ -12,7 +11,6 @@
 enum {
     MAX_ERRORS_AT_ONCE = 256,
     MAX_ATTEMPTS = 4,
-    SHORTEST_TRAIN = 3,
 };
 
 /* What a message header points to, besides the payload. */
@@ -20,23 +18,38 @@ struct envelope {
     union socket_address peer;
     struct iovec payload;
     alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo)) +
-                                         CMSG_SPACE(sizeof(uint16_t))];
+                                         CMSG_SPACE(sizeof(struct timespec))];
 };
 
-/* Copies the control message of the socket's family, if the header has one. */
-static bool find_control(const struct udp *udp, struct msghdr *header, int v4_type, int v6_type,
-                         void *data, size_t size)
+/* Copies a control message, if the header has it. */
+static bool find_control(struct msghdr *header, int level, int type, void *data, size_t size)
 {
-    bool is_v4 = address_family(&udp->local) == AF_INET;
-
     for (struct cmsghdr *c = CMSG_FIRSTHDR(header); c != NULL; c = CMSG_NXTHDR(header, c)) {
-        if (c->cmsg_level == (is_v4 ? IPPROTO_IP : IPPROTO_IPV6) &&
-            c->cmsg_type == (is_v4 ? v4_type : v6_type) && c->cmsg_len >= CMSG_LEN(size)) {
+        if (c->cmsg_level == level && c->cmsg_type == type && c->cmsg_len >= CMSG_LEN(size)) {
             memcpy(data, CMSG_DATA(c), size);
             return true;
         }
     }
     return false;
+}
+
+/* The same for the socket's family. */
+static bool find_ip_control(const struct udp *udp, struct msghdr *header, int v4_type, int v6_type,
+                            void *data, size_t size)
+{
+    const bool is_v4 = address_family(&udp->local) == AF_INET;
+
+    return find_control(header, is_v4 ? IPPROTO_IP : IPPROTO_IPV6, is_v4 ? v4_type : v6_type, data,
+                        size);
+}
+
+static usec_t time_waited(struct msghdr *header, const struct timespec *now)
+{
+    struct timespec arrived = *now;
+
+    find_control(header, SOL_SOCKET, SCM_TIMESTAMPNS, &arrived, sizeof arrived);
+    return (usec_t)(now->tv_sec - arrived.tv_sec) * SECOND +
+           (usec_t)((now->tv_nsec - arrived.tv_nsec) / 1000);
 }
 
 static struct in6_addr destination_of(const struct udp *udp, struct msghdr *header)
@@ -47,8 +60,8 @@ static struct in6_addr destination_of(const struct udp *udp, struct msghdr *head
         struct in6_pktinfo v6;
     } info;
 
-    if (!find_control(udp, header, IP_PKTINFO, IPV6_PKTINFO, &info,
-                      is_v4 ? sizeof info.v4 : sizeof info.v6))
+    if (!find_ip_control(udp, header, IP_PKTINFO, IPV6_PKTINFO, &info,
+                         is_v4 ? sizeof info.v4 : sizeof info.v6))
         return udp->local.ip;
     return is_v4 ? ip_from_v4(info.v4.ipi_spec_dst) : info.v6.ipi6_addr;
 }
@@ -68,7 +81,7 @@ bool udp_drain_errors(const struct udp *udp)
 
         if (recvmsg(udp->fd, &header, MSG_ERRQUEUE) < 0)
             break;
-        if (!find_control(udp, &header, IP_RECVERR, IPV6_RECVERR, &error, sizeof error) ||
+        if (!find_ip_control(udp, &header, IP_RECVERR, IPV6_RECVERR, &error, sizeof error) ||
             (error.ee_origin != SO_EE_ORIGIN_ICMP && error.ee_origin != SO_EE_ORIGIN_ICMP6))
             continue;
 
@@ -92,39 +105,30 @@ static struct msghdr header_for(struct envelope *envelope, void *bytes, size_t s
                            .msg_controllen = sizeof envelope->control};
 }
 
-static size_t receive_some(const struct udp *udp, struct arrival *arrivals, size_t room)
+size_t udp_receive(const struct udp *udp, struct arrival arrivals[UDP_BATCH])
 {
     struct envelope envelopes[UDP_BATCH];
     struct mmsghdr headers[UDP_BATCH];
+    struct timespec now;
     int count = -1;
 
-    for (size_t i = 0; i < room; i++)
+    for (size_t i = 0; i < UDP_BATCH; i++)
         headers[i].msg_hdr = header_for(&envelopes[i], arrivals[i].bytes, sizeof arrivals[i].bytes);
     /* A pending ICMP error fails one call, though datagrams may be waiting behind it. */
     for (unsigned attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        count = recvmmsg(udp->fd, headers, (unsigned)room, 0, NULL);
+        count = recvmmsg(udp->fd, headers, UDP_BATCH, 0, NULL);
         if (count >= 0 || errno == EAGAIN)
             break;
         udp_drain_errors(udp);
     }
+    clock_gettime(CLOCK_REALTIME, &now);
     for (int i = 0; i < count; i++) {
+        arrivals[i].waited = time_waited(&headers[i].msg_hdr, &now);
         arrivals[i].from = address_of_socket(&envelopes[i].peer);
         arrivals[i].to = destination_of(udp, &headers[i].msg_hdr);
         arrivals[i].size = headers[i].msg_len;
     }
     return count > 0 ? (size_t)count : 0;
-}
-
-/* Hellos may have waited for long, so they go first. */
-size_t udp_receive(const struct udp *udp, struct arrival arrivals[UDP_BATCH])
-{
-    struct udp hellos = *udp;
-
-    hellos.fd = udp->hello_fd;
-
-    const size_t count = hellos.fd >= 0 ? receive_some(&hellos, arrivals, UDP_BATCH) : 0;
-
-    return count + (count < UDP_BATCH ? receive_some(udp, &arrivals[count], UDP_BATCH - count) : 0);
 }
 
 static void add_control(struct msghdr *header, int level, int type, const void *data, size_t size)
@@ -230,12 +234,12 @@ static void send_singly(struct udp *udp, struct departure *departures, size_t co
 }
 
 /* How many datagrams at the start go the same way and have one size. The last may be shorter. */
-static size_t train_length(const struct departure *departures, size_t count)
+static size_t bundle_length(const struct departure *departures, size_t count)
 {
     const struct datagram *first = &departures[0].datagram;
     size_t length = 1;
 
-    while (length < count && departures[length].datagram.port == first->port &&
+    while (length < count && first->may_bundle && departures[length].datagram.port == first->port &&
            departures[length].from == departures[0].from &&
            address_equal(&departures[length].to, &departures[0].to) &&
            departures[length - 1].datagram.size == first->size &&
@@ -245,7 +249,7 @@ static size_t train_length(const struct departure *departures, size_t count)
 }
 
 /* The datagrams pass the network stack as one, and the kernel or the device cuts them apart. */
-static bool send_train(const struct udp *udp, struct departure *departures, size_t count)
+static bool send_bundle(const struct udp *udp, struct departure *departures, size_t count)
 {
     const uint16_t size = (uint16_t)departures[0].datagram.size;
     struct envelope envelope;
@@ -263,17 +267,17 @@ static bool send_train(const struct udp *udp, struct departure *departures, size
     return sendmsg(udp->fd, &header, 0) >= 0;
 }
 
-/* A train that is refused, for whatever reason, is sent singly, which also finds whom to blame. */
+/* A bundle that is refused, for whatever reason, is sent singly, which also finds whom to blame. */
 void udp_send(struct udp *udp, struct departure *departures, size_t count)
 {
     size_t done = 0;
 
     for (size_t at = 0, length; udp->can_segment && at < count; at += length) {
-        length = train_length(&departures[at], count - at);
-        if (length < SHORTEST_TRAIN)
+        length = bundle_length(&departures[at], count - at);
+        if (length < SHORTEST_BUNDLE)
             continue;
         send_singly(udp, &departures[done], at - done);
-        done = send_train(udp, &departures[at], length) ? at + length : at;
+        done = send_bundle(udp, &departures[at], length) ? at + length : at;
     }
     send_singly(udp, &departures[done], count - done);
 }

@@ -12,6 +12,7 @@ enum {
 struct arrival {
     struct address from;
     struct in6_addr to;
+    usec_t waited; /* in the socket, by the wall clock; so after a step of that, it is nonsense */
     size_t size;
     uint8_t bytes[MAX_DATAGRAM_SIZE + 1]; /* one more, so that a longer datagram shows as such */
 };

@@ -1,11 +1,9 @@
 #include "daemon/net/udp_socket.h"
 
-#include <netinet/udp.h>
 #include <unistd.h>
 
 #include <linux/filter.h>
 
-#include "base/bounds.h"
 #include "base/memory.h"
 
 enum {
@@ -24,6 +22,7 @@ static void ask_for_details(const struct udp *udp, int fd)
     bool is_v4 = address_family(&udp->local) == AF_INET;
 
     enable(fd, IPPROTO_IP, IP_RECVERR); /* an IPv6 socket needs it too, for its IPv4 peers */
+    enable(fd, SOL_SOCKET, SO_TIMESTAMPNS);
     if (!is_v4)
         enable(fd, IPPROTO_IPV6, IPV6_RECVERR);
     if (ip_is_wildcard(&udp->local.ip))
@@ -33,8 +32,7 @@ static void ask_for_details(const struct udp *udp, int fd)
 bool udp_open(struct udp *udp, const struct address *local)
 {
     udp->local = *local;
-    udp->is_shared = udp->sorts_hellos = false;
-    udp->hello_fd = -1;
+    udp->is_shared = false;
     udp->fd = address_bind(local, SOCK_DGRAM);
     if (udp->fd < 0)
         return false;
@@ -58,8 +56,6 @@ void udp_close(struct udp *udp)
         return;
     event_free(udp->readable);
     close(udp->fd);
-    if (udp->hello_fd >= 0)
-        close(udp->hello_fd);
     udp->readable = NULL;
 }
 
@@ -88,8 +84,6 @@ bool udp_make_room(const struct udp *udp, size_t neighbors)
     int one_each = (int)neighbors * DATAGRAM_COST;
     int wanted = BURST_PER_NEIGHBOR * one_each + LONG_BURSTS * DATAGRAM_COST;
 
-    if (udp->hello_fd >= 0)
-        grow_buffer(udp->hello_fd, SO_RCVBUF, SO_RCVBUFFORCE, wanted);
     grow_buffer(udp->fd, SO_SNDBUF, SO_SNDBUFFORCE, wanted);
     return grow_buffer(udp->fd, SO_RCVBUF, SO_RCVBUFFORCE, wanted) >= one_each;
 }
@@ -112,19 +106,14 @@ static int open_sibling(const struct udp *udp)
     return -1;
 }
 
-/* The kernel numbers a port's sockets in the order of their binding. The first gets the rest. */
-static bool steer_hellos_to(struct udp *udp, uint32_t number)
+/* The kernel numbers a port's sockets in the order of their binding. The first gets all. */
+static void steer_to_first(struct udp *udp)
 {
-    struct sock_filter steps[] = {
-        BPF_STMT(BPF_LD | BPF_W | BPF_LEN, 0),
-        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, IDLE_HELLO_SIZE, 0, 1),
-        BPF_STMT(BPF_RET | BPF_K, number),
-        BPF_STMT(BPF_RET | BPF_K, 0),
-    };
+    struct sock_filter steps[] = {BPF_STMT(BPF_RET | BPF_K, 0)};
     struct sock_fprog program = {.len = COUNT_OF(steps), .filter = steps};
 
     udp->is_shared = true;
-    return setsockopt(udp->fd, SOL_SOCKET, SO_ATTACH_REUSEPORT_CBPF, &program, sizeof program) == 0;
+    setsockopt(udp->fd, SOL_SOCKET, SO_ATTACH_REUSEPORT_CBPF, &program, sizeof program);
 }
 
 int udp_open_spare(struct udp *udp)
@@ -132,21 +121,6 @@ int udp_open_spare(struct udp *udp)
     int fd = open_sibling(udp);
 
     if (fd >= 0 && !udp->is_shared)
-        steer_hellos_to(udp, 0);
+        steer_to_first(udp);
     return fd;
-}
-
-void udp_sort_hellos(struct udp *udp, size_t neighbors)
-{
-    if (udp->sorts_hellos || !udp_is_open(udp))
-        return;
-    udp->sorts_hellos = true;
-
-    int fd = open_sibling(udp);
-
-    if (fd >= 0 && steer_hellos_to(udp, 1))
-        udp->hello_fd = fd;
-    else if (fd >= 0)
-        close(fd);
-    udp_make_room(udp, neighbors);
 }

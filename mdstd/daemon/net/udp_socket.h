@@ -1,19 +1,22 @@
-/* The mesh's UDP socket, and the others that may come to share its port. */
+/* The mesh's UDP socket, and the spare ones that may come to share its port. */
 #ifndef MDST_DAEMON_NET_UDP_SOCKET_H
 #define MDST_DAEMON_NET_UDP_SOCKET_H
 
 #include <event2/event.h>
+#include <netinet/udp.h>
 
 #include "daemon/net/address.h"
+
+#ifndef UDP_SEGMENT /* before glibc 2.29; the kernel may have it all the same */
+#define UDP_SEGMENT 103
+#endif
 
 struct udp {
     struct event_base *base;
     struct event *readable; /* NULL while it is closed */
     int fd;
-    int hello_fd; /* or -1 */
     struct address local;
     bool is_shared;
-    bool sorts_hellos; /* or has tried to */
     bool can_segment;
     event_callback_fn on_readable;
     /* Told of each ICMP error, with the address that the refused datagram was sent to. */
@@ -36,12 +39,5 @@ bool udp_make_room(const struct udp *udp, size_t neighbors);
  * datagrams, within the limits of the interface's and the address's own queues. -1 on failure.
  */
 int udp_open_spare(struct udp *udp);
-
-/*
- * From now on, idle hellos go to a socket that wakes nobody, if the system allows. Waking is most
- * of what an idle daemon costs, and it then does so once in a period, not once more for each
- * neighbour.
- */
-void udp_sort_hellos(struct udp *udp, size_t neighbors);
 
 #endif

@@ -225,12 +225,11 @@ void event_log_note(struct event_log *log, const struct node_event *event)
 static void log_overload(struct event_log *log)
 {
     const struct observed *observed = log->observed;
-    usec_t grace = node_grace(observed->node);
 
-    if (!log->is_overloaded && grace > observed->config->node.dead) {
+    if (!log->is_overloaded && observed->slack > observed->config->node.dead) {
         log->is_overloaded = log_limited(&log->overload_limit, LEVEL_WARNING,
                                          "this machine is overloaded: waiting longer than dead_ms");
-    } else if (log->is_overloaded && grace == 0) {
+    } else if (log->is_overloaded && observed->slack < observed->config->node.dead / 8) {
         log->is_overloaded = false;
         log_line(LEVEL_INFO, "this machine is no longer overloaded");
     }

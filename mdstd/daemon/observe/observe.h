@@ -12,6 +12,7 @@ struct observed {
     const struct node *node;
     const struct network *network;
     const struct config *config;
+    usec_t slack; /* what overload adds to dead_ms */
     usec_t started;
 };
 

@@ -48,6 +48,10 @@ static const char *state_words(enum link_state state)
         return "points at this node itself";
     case LINK_DROPS_LARGE:
         return "faulty path: it drops large datagrams (check the MTU)";
+    case LINK_CONGESTED:
+        return "congested path: datagrams wait too long in a queue, or overflow it";
+    case LINK_NO_SESSION_KEYS:
+        return "no session keys: it runs an older release, and `require_session_keys` is set";
     case LINK_ON_PROBATION:
         return "on probation: it has failed too often";
     default:
@@ -174,6 +178,33 @@ bool reason_weights_differ(const struct neighbor *neighbor, const struct port_vi
     say(reason, "weights differ: %s here, %s there; both use the larger",
         length_format(view->own_weight).text, length_format(view->peer_weight).text);
     return true;
+}
+
+static void begin_remark(struct reason *reason)
+{
+    if (*reason->text != '\0')
+        say(reason, "; ");
+}
+
+bool reason_to_remark(const struct neighbor *neighbor, const struct port_view *view,
+                      struct reason *reason)
+{
+    *reason->text = '\0';
+    reason_weights_differ(neighbor, view, reason);
+    if (view->state == LINK_UP && view->is_congested) {
+        begin_remark(reason);
+        say(reason, "congested path: a reply takes %u ms",
+            (unsigned)(view->round_trip / MILLISECOND));
+    }
+    if (view->loses_bundles) {
+        begin_remark(reason);
+        say(reason, "the path loses UDP_SEGMENT trains, so datagrams are sent singly");
+    }
+    if (view->state == LINK_UP && !view->has_session_keys) {
+        begin_remark(reason);
+        say(reason, "no session keys: it runs an older release");
+    }
+    return *reason->text != '\0';
 }
 
 const char *reason_for_trouble(enum node_trouble trouble)

@@ -16,6 +16,10 @@ struct reason reason_link_is_down(const struct observed *observed, const struct 
 bool reason_weights_differ(const struct neighbor *neighbor, const struct port_view *view,
                            struct reason *reason);
 
+/* That, and whatever else is amiss with a link that is up. */
+bool reason_to_remark(const struct neighbor *neighbor, const struct port_view *view,
+                      struct reason *reason);
+
 /* A constant phrase, or NULL for TROUBLE_NONE. */
 const char *reason_for_trouble(enum node_trouble trouble);
 

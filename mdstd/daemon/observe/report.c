@@ -170,8 +170,9 @@ static json_t *describe_neighbor(const struct observed *observed, const struct n
     put(row, "own_weight", value_of_weight(view.own_weight));
     put(row, "peer_weight", value_of_weight(view.peer_weight));
     put(row, "measured_weight", value_of_weight(view.measured_weight));
-    put(row, "note",
-        value_of_text(reason_weights_differ(neighbor, &view, &note) ? note.text : NULL));
+    put(row, "session_keys", json_boolean(view.has_session_keys));
+    put(row, "congested", json_boolean(view.is_congested || view.state == LINK_CONGESTED));
+    put(row, "note", value_of_text(reason_to_remark(neighbor, &view, &note) ? note.text : NULL));
     return row;
 }
 

@@ -21,6 +21,7 @@ struct scheduler {
     int timer;
     struct event *expired;
     usec_t armed_for;
+    usec_t armed_at;
     bool is_running;
 };
 
@@ -32,6 +33,7 @@ static void arm(struct scheduler *scheduler, usec_t deadline)
 
     timerfd_settime(scheduler->timer, TFD_TIMER_ABSTIME, &when, NULL);
     scheduler->armed_for = deadline;
+    scheduler->armed_at = clock_now();
 }
 
 static void run_node(struct scheduler *scheduler)
@@ -67,6 +69,11 @@ static void on_expired(evutil_socket_t fd, short what, void *context)
     if (node_deadline(node, now) <= now)
         run_node(scheduler);
     arm(scheduler, node_deadline(node, clock_now())); /* which also clears the expiry */
+}
+
+usec_t scheduler_lateness(const struct scheduler *scheduler, usec_t now)
+{
+    return now - usec_min(now, usec_max(scheduler->armed_for, scheduler->armed_at));
 }
 
 void scheduler_run_if_due(struct scheduler *scheduler)

@@ -16,6 +16,9 @@ void scheduler_run_now(struct scheduler *scheduler);
 /* This one from anywhere: the turn comes with the next pass of the loop. */
 void scheduler_run_soon(struct scheduler *scheduler);
 
+/* How long after the node's deadline the present turn has begun; 0 if it is not for that. */
+usec_t scheduler_lateness(const struct scheduler *scheduler, usec_t now);
+
 /* For long work between turns: gives the node the turn that the loop has had no chance to give. */
 void scheduler_run_if_due(struct scheduler *scheduler);
 

@@ -84,7 +84,12 @@ uint64_t system_draw_random(void *unused)
 
         randombytes_buf(seed, sizeof seed);
         randombytes_buf_deterministic(words, sizeof words, seed);
+        sodium_memzero(seed, sizeof seed);
         left = COUNT_OF(words);
     }
-    return words[--left];
+
+    const uint64_t word = words[--left];
+
+    words[left] = 0; /* it may become part of a session's private key */
+    return word;
 }

@@ -74,7 +74,7 @@ static const struct argp_option option_table[] = {
      0},
     {"loss", OPTION_LOSS, "PERCENT", 0, "of datagrams to drop (default: 0)", 0},
     {"name-bits", OPTION_NAME_BITS, "N", 0, "the width of the first names (default: 64)", 0},
-    {"frame-datagrams", OPTION_FRAME_DATAGRAMS, "N", 0, "the most in one frame (default: 64)", 0},
+    {"frame-datagrams", OPTION_FRAME_DATAGRAMS, "N", 0, "the most in one frame (default: 512)", 0},
     {"until-reset", OPTION_UNTIL_RESET, NULL, 0, "stop once the first reset is over", 0},
     {NULL, 0, NULL, 0, "Random cases, in place of a FILE:", 3},
     {"cases", OPTION_CASES, "N", 0, "how many to run", 0},

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "lab/sim/cases/delays.h"
+#include "lab/sim/cases/narrow.h"
 #include "lab/sim/cases/traffic.h"
 #include "lab/sim/faults/burst.h"
 #include "lab/sim/faults/corruption.h"
@@ -152,6 +153,7 @@ static const struct scenario {
     {"bulk", "more messages than the senders may have under way, among faults", 1,
      .play = play_bulk},
     {"spent", "such messages while sessions run out of nonces", 1, .play = play_spent},
+    {"narrow", "a cold start and bulk behind narrow uplinks and cables", 2, .play = play_narrow},
     {"flapping", "messages while a link or a host fails again and again", 5, .play = play_flapping},
     {"auto", "measured weights among faults and corruption", 3, .play = play_measured},
     {"jitter", "measured weights under jitter, then a tripled delay", 1, .play = play_jitter},

@@ -102,6 +102,14 @@ void fixture_build(struct fixture *fixture, const struct case_plan *plan, enum s
     fixture->network = fixture->trial->network;
     graph_free(graph);
     if (symmetry == SYMMETRY_NONE) {
+        const bool is_upgrading = network_chance(fixture->network, 20);
+
+        for (size_t i = 0; i < fixture->network->host_count; i++) {
+            struct node_settings *own = &fixture->network->hosts[i].settings;
+
+            own->withhold_session_keys = is_upgrading && network_chance(fixture->network, 50);
+            strcpy(own->tags, i % 3 == 1 ? "gpu rack3" : "");
+        }
         set_climate(fixture->network, (enum climate)prng_below(&prng, CLIMATE_COUNT));
         return;
     }

@@ -41,7 +41,7 @@ void fixture_build(struct fixture *fixture, const struct case_plan *plan, enum s
 
 /* Loses datagrams from now until fixture_finish(). Call it before the hosts start. */
 void fixture_add_loss(struct fixture *fixture);
-/* Runs the hosts late, with tables large enough for that to earn them grace. Likewise. */
+/* Runs the hosts late, with some slack for that. Likewise. */
 void fixture_add_lag(struct fixture *fixture);
 /* Promise 6: with the default routing, half of the cases run no periodic check until the end. */
 void fixture_maybe_stop_checks(struct fixture *fixture);

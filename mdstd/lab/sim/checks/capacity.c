@@ -15,8 +15,8 @@ struct last_frame {
     uint64_t session; /* the sender's id in it; 0 if no frame has been seen */
     uint8_t number;
     bool acknowledged;
-    uint8_t parts;
-    digest_t digests[MAX_PARTS]; /* of each part that has been seen, or 0 */
+    uint16_t parts;
+    digest_t *digests; /* of each part that has been seen, or 0 */
 };
 
 static digest_t part_digest(const struct segment *segment)
@@ -31,7 +31,7 @@ static digest_t part_digest(const struct segment *segment)
 static const char *check_frame(const struct last_frame *last, const struct segment *segment,
                                digest_t digest)
 {
-    const digest_t before = last->digests[segment->part];
+    const digest_t before = segment->part < last->parts ? last->digests[segment->part] : 0;
 
     if (segment->number == last->number)
         return segment->parts == last->parts && (before == 0 || before == digest)
@@ -52,8 +52,12 @@ static void follow_frame(struct capacity *capacity, const struct end *end, uint6
     if (fault != NULL && capacity->enforced)
         network_fail(capacity->network, "unit capacity: towards %s, %s %s",
                      host_label(end->far->host), host_label(end->host), fault);
-    if (last->session != session || last->number != segment->number)
-        *last = (struct last_frame){session, segment->number, .parts = segment->parts};
+    if (last->session != session || last->number != segment->number ||
+        last->parts != segment->parts) {
+        free(last->digests);
+        *last = (struct last_frame){session, segment->number, .parts = segment->parts,
+                                    .digests = memory_new(segment->parts, sizeof digest)};
+    }
     last->digests[segment->part] = digest;
 }
 
@@ -112,5 +116,7 @@ void capacity_watch(struct capacity *capacity, struct network *network)
 
 void capacity_release(struct capacity *capacity)
 {
+    for (size_t i = 0; i < 2 * capacity->network->cable_count; i++)
+        free(capacity->last_frames[i].digests);
     free(capacity->last_frames);
 }

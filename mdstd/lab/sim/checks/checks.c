@@ -82,7 +82,7 @@ static void set_trust(struct trial *trial, bool trusted)
     trial->corrupted = !trusted;
     messages_set_trust(&trial->messages, trusted);
     trial->capacity.enforced = trusted;
-    trial->nonces.enforced = trusted;
+    nonces_set_trust(&trial->nonces, trusted);
     trial->loops.enforced = trusted;
     trial->honesty.enforced = trusted;
 }

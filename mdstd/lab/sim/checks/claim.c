@@ -76,6 +76,15 @@ static const struct end *find_uplink(const struct claim *claim, const struct hos
     return NULL;
 }
 
+static bool has_older_host(const struct network *network)
+{
+    for (size_t i = 0; i < network->host_count; i++) {
+        if (network->hosts[i].settings.withhold_session_keys)
+            return true;
+    }
+    return false;
+}
+
 /* Depths rise along every link but the center's, so parents that pass this form no cycle. */
 static const char *check_member(struct claim *claim, const struct host *host)
 {
@@ -86,6 +95,9 @@ static const char *check_member(struct claim *claim, const struct host *host)
     claim->uplink_of[host->index] = uplink;
     if (strcmp(member->label, host->settings.label) != 0)
         return "a member has the wrong label";
+    if (strcmp(tags_after(member->label), host->settings.tags) != 0 &&
+        (strcmp(tags_after(member->label), TAGS_UNKNOWN) != 0 || !has_older_host(host->network)))
+        return "a member has the wrong tags";
     if (member->depth2 > center->separation2)
         return "a member is deeper than half the diameter";
     if (member->name == center->u)

@@ -51,7 +51,8 @@ static struct reception *reception_of(const struct messages *messages, const str
 
 static bool are_in_one_order(const struct sent_message *a, const struct sent_message *b)
 {
-    return a->sender == b->sender && a->sender_boots == b->sender_boots && a->to == b->to;
+    return a->sender == b->sender && a->sender_boots == b->sender_boots && a->to == b->to &&
+           a->bulk == b->bulk;
 }
 
 /* A restarted recipient is a new one, and shares no order with its predecessor. */
@@ -139,15 +140,23 @@ bool messages_send(struct messages *messages, struct host *sender, const struct 
         return false;
 
     char *payload = memory_new(size, 1);
-    const struct parcel parcel = {payload, size, to == NULL && number % 4 != 0,
+    const struct parcel parcel = {payload,
+                                  size,
+                                  to == NULL && number % 4 != 0,
                                   to != NULL ? node_name(to->node) : NO_NAME,
-                                  to != NULL ? host_label(to) : NULL};
+                                  to != NULL ? host_label(to) : NULL,
+                                  number % 3 == 2};
 
     for (size_t i = 0; i < size; i++)
         payload[i] = payload_byte(number, i);
-    messages->sent[number] = (struct sent_message){
-        sender,        to, sender->boots, to != NULL ? to->boots : 0, messages->network->now, size,
-        parcel.counted};
+    messages->sent[number] = (struct sent_message){sender,
+                                                   to,
+                                                   sender->boots,
+                                                   to != NULL ? to->boots : 0,
+                                                   messages->network->now,
+                                                   size,
+                                                   parcel.counted,
+                                                   parcel.bulk};
     messages->count++; /* the sender's own copy comes during the call */
 
     const bool accepted = node_send(sender->node, &parcel, host_clock(sender)) == SEND_ACCEPTED;

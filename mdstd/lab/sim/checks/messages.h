@@ -20,6 +20,7 @@ struct sent_message {
     usec_t sent_at;
     size_t size;
     bool counted;
+    bool bulk;
 };
 
 /* What one host has had since it last started. Bit i stands for message i. */

@@ -80,6 +80,12 @@ void nonces_watch(struct nonces *nonces, struct network *network)
     network_watch(network, (struct watcher){.context = nonces, .sent = on_sent});
 }
 
+void nonces_set_trust(struct nonces *nonces, bool trusted)
+{
+    nonces_release(nonces);
+    *nonces = (struct nonces){.network = nonces->network, .enforced = trusted};
+}
+
 void nonces_release(struct nonces *nonces)
 {
     free(nonces->seen);

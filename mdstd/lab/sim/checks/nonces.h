@@ -13,6 +13,8 @@ struct nonces {
 };
 
 void nonces_watch(struct nonces *nonces, struct network *network);
+/* Corruption may turn a counter back, so what was sealed before it has cleared is forgotten. */
+void nonces_set_trust(struct nonces *nonces, bool trusted);
 void nonces_release(struct nonces *nonces);
 
 #endif

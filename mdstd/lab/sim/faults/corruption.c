@@ -73,16 +73,15 @@ static size_t seal_segment(struct network *network, const struct session *receiv
     segment.number = (uint8_t)(receiver->taken + 1 + network_draw(network, 8) / 6);
     segment.ack = (uint8_t)(receiver->outbox.number - network_draw(network, 2));
     segment.stamp = segment.stamp_echo = (uint32_t)prng_next(&network->prng);
-    segment.parts = (uint8_t)(1 + network_draw(network, 3));
-    segment.part = (uint8_t)network_draw(network, segment.parts);
-    segment.bitmap = prng_next(&network->prng);
-    segment.probation = (uint8_t)segment.bitmap;
+    segment.parts = (uint16_t)(1 + network_draw(network, 3));
+    segment.part = (uint16_t)network_draw(network, segment.parts);
+    segment.spread = segment.bitmap.words[0] = prng_next(&network->prng);
+    segment.probation = (uint8_t)segment.spread;
     if (network_chance(network, 30))
-        segment.flags = (uint16_t)network_draw(network, 2 * SEGMENT_PROBATION);
+        segment.flags = (uint16_t)network_draw(network, 2 * SEGMENT_SPREAD);
     if (network_chance(network, 15))
         segment.counter = UINT32_MAX >> network_draw(network, 32);
-    return segment_seal(&segment, &network->keyring,
-                        (struct direction){receiver->peer_id, receiver->own_id}, bytes);
+    return segment_seal(&segment, &network->keyring, session_inward(receiver), bytes);
 }
 
 static uint64_t draw_bits(void *network)
@@ -94,9 +93,10 @@ static size_t seal_greeting(struct network *network, const struct link *receiver
 {
     const uint64_t ids[] = {0, draw_bits(network), receiver->handshake.candidate,
                             receiver->session.own_id, receiver->session.peer_id};
-    struct greeting greeting;
+    struct greeting greeting = {.offer = {(uint8_t)ids[1]}};
 
     greeting.kind = (enum greeting_kind)network_draw(network, GREETING_NOTICE + 1);
+    greeting.offers_keys = network_chance(network, 80);
     greeting.hears_you = network_chance(network, 50);
     greeting.taken_down = network_chance(network, 10);
     greeting.routing = (uint8_t)(network->hosts[0].settings.routing + network_chance(network, 10));

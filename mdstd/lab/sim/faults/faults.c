@@ -74,8 +74,7 @@ void host_start(struct host *host)
         return;
     host_note(host, "starts");
     host_boot(host);
-    if (host->network->weather.lag > 0)
-        host_enlarge_table(host);
+    node_set_slack(host->node, 8 * host->network->weather.lag);
     for (size_t i = 0; i < host->degree; i++)
         end_attach(host->ends[i]);
 }

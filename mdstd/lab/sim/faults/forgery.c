@@ -27,7 +27,7 @@ static void hand_over_frame(const struct end *end)
     const bool is_news = outbox->outstanding && receiver->link.session.taken != outbox->number;
 
     receiver->link.session.taken = outbox->number;
-    receiver->link.session.inbox.received = 0;
+    receiver->link.session.inbox.received = (struct part_set){0};
     if (is_news && outbox->size > 0)
         frame_receive(end->far->host->node, receiver, outbox->frame, outbox->size);
     outbox->outstanding = false;

@@ -12,8 +12,8 @@ struct direction end_direction(const struct end *end)
     const struct port *port = end_port(end);
 
     if (port == NULL)
-        return (struct direction){0, 0};
-    return (struct direction){port->link.session.own_id, port->link.session.peer_id};
+        return (struct direction){0};
+    return session_outward(&port->link.session);
 }
 
 static bool end_is_up(const struct end *end)
@@ -30,10 +30,4 @@ bool cable_is_in_session(const struct end *end)
 bool host_is_resetting(const struct host *host)
 {
     return host->node != NULL && host->node->self.resetting;
-}
-
-void host_enlarge_table(const struct host *host)
-{
-    for (name_t name = 1; name <= 500; name++)
-        self_slot(&host->node->self, name);
 }

@@ -16,7 +16,4 @@ bool cable_is_in_session(const struct end *end);
 
 bool host_is_resetting(const struct host *host);
 
-/* As if the node had once known hundreds of names. */
-void host_enlarge_table(const struct host *host);
-
 #endif

@@ -8,7 +8,8 @@
 
 /* A turn may answer and renew every link, but it must end. */
 enum {
-    MAX_DATAGRAMS_PER_PORT_AND_TURN = 8 + MAX_PARTS
+    MAX_DATAGRAMS_PER_PORT_AND_TURN = 8 + MAX_PARTS,
+    IP_AND_UDP_HEADERS = 28,
 };
 
 #define TELL_WATCHERS(network, hook, ...)                                                          \
@@ -181,8 +182,21 @@ static struct packet *packet_create(struct end *from, const uint8_t *bytes, size
     return packet;
 }
 
+/* When a datagram that comes at that moment has passed; NEVER if it is dropped. */
+static usec_t bottleneck_pass(struct bottleneck *bottleneck, size_t size, usec_t moment)
+{
+    if (bottleneck->is.bits_per_second == 0 || moment == NEVER)
+        return moment;
+    bottleneck->offered += size + IP_AND_UDP_HEADERS;
+    if (bottleneck->free_at > moment + bottleneck->is.queue)
+        return NEVER;
+    bottleneck->free_at = usec_max(moment, bottleneck->free_at) +
+                          8 * (size + IP_AND_UDP_HEADERS) * SECOND / bottleneck->is.bits_per_second;
+    return bottleneck->free_at;
+}
+
 /* Each datagram draws its own delay, so jitter also reorders. */
-static void packet_launch(struct packet *packet)
+static void packet_launch(struct packet *packet, usec_t moment)
 {
     const struct end *end = packet->from;
     struct network *network = end->host->network;
@@ -190,32 +204,35 @@ static void packet_launch(struct packet *packet)
 
     if (network->weather.spiky)
         jitter >>= network_draw(network, 12);
-    agenda_add_arrival(&network->agenda, network->now + end->delay + jitter, end->far->port,
+    agenda_add_arrival(&network->agenda, moment + end->delay + jitter, end->far->port,
                        end->far->host, packet);
 }
 
 void end_inject(struct end *end, const struct datagram *datagram)
 {
-    packet_launch(packet_create(end, datagram->bytes, datagram->size));
+    packet_launch(packet_create(end, datagram->bytes, datagram->size), end->host->network->now);
 }
 
 void end_send(struct end *end, const struct datagram *datagram)
 {
     struct network *network = end->host->network;
     struct packet *packet = packet_create(end, datagram->bytes, datagram->size);
+    const usec_t leaves_at =
+        bottleneck_pass(&end->bottleneck, packet->size,
+                        bottleneck_pass(&end->host->uplink, packet->size, network->now));
 
     TELL_WATCHERS(network, sent, packet);
-    if (!end->carrier || packet->size > end->size_limit ||
+    if (!end->carrier || leaves_at == NEVER || packet->size > end->size_limit ||
         network_chance(network, network->weather.loss_percent)) {
         network_note(network, "%s > %s is lost", host_label(end->host), host_label(end->far->host));
         free(packet);
         return;
     }
-    packet_launch(packet);
+    packet_launch(packet, leaves_at);
     if (network_chance(network, network->weather.duplicate_percent)) {
         const size_t size = sizeof(*packet) + packet->size;
 
-        packet_launch(memcpy(memory_new(1, size), packet, size));
+        packet_launch(memcpy(memory_new(1, size), packet, size), leaves_at);
     }
 }
 
@@ -296,6 +313,7 @@ void host_disturb(struct host *host)
     host_observe(host, true);
     host->next_turn = NEVER;
     host->overdue = 0;
+    host->disturbed = true;
     host_book_late_turn(host, host->inbox != NULL ? host_clock(host)
                                                   : node_deadline(host->node, host_clock(host)));
 }
@@ -365,10 +383,10 @@ static void host_take_turn(struct host *host)
 
     const usec_t deadline = node_deadline(host->node, host_clock(host));
 
-    /* Corruption can make a node skip part of one turn, and what the next sends can free a report.
-     */
+    /* What one turn sends can free a report. Corruption can also make a node skip part of one. */
     host->overdue = deadline <= host_clock(host) ? host->overdue + 1 : 0;
-    if (host->overdue > 2)
+    host->disturbed &= host->overdue > 0;
+    if (host->overdue > 1 + host->disturbed)
         network_fail(network, "%s would spin: its deadline has passed at the end of its turn",
                      host_label(host));
     else

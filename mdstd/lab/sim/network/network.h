@@ -21,6 +21,19 @@ enum {
     REASON_SIZE = 1024,
 };
 
+/* A rate of 0 is no limit. */
+struct narrowness {
+    uint64_t bits_per_second;
+    usec_t queue; /* a datagram that would wait for longer is dropped */
+};
+
+/* A narrow place with a drop-tail queue before it. */
+struct bottleneck {
+    struct narrowness is;
+    usec_t free_at;
+    uint64_t offered; /* bytes, with the headers of IP and UDP */
+};
+
 /* One host's end of a cable, and the way from there to the other end. */
 struct end {
     size_t index; /* ends 2c and 2c + 1 belong to cable c */
@@ -37,6 +50,7 @@ struct end {
     usec_t delay;
     usec_t jitter;     /* the most that is added to the delay */
     size_t size_limit; /* larger datagrams are dropped, so 0 blocks the way */
+    struct bottleneck bottleneck;
 };
 
 struct host {
@@ -47,6 +61,7 @@ struct host {
     struct prng entropy;
     usec_t clock_offset; /* no two hosts agree on the time */
 
+    struct bottleneck uplink; /* all that it sends passes this, before the cable's own */
     size_t degree;
     struct end **ends;
     struct end **at_port;
@@ -57,6 +72,7 @@ struct host {
     bool paused;
     usec_t next_turn;
     uint8_t overdue; /* turns in a row that ended with a deadline that had passed */
+    bool disturbed;  /* it was changed behind its back, and has not slept since */
     struct packet *inbox;
     struct packet **inbox_tail;
 

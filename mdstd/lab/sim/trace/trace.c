@@ -20,6 +20,8 @@ static const char *const link_states[LINK_STATE_COUNT] = {
     [LINK_REFUSED] = "refused",
     [LINK_LOOPED] = "looped",
     [LINK_DROPS_LARGE] = "drops large",
+    [LINK_CONGESTED] = "congested",
+    [LINK_NO_SESSION_KEYS] = "no session keys",
     [LINK_ON_PROBATION] = "on probation",
     [LINK_CONNECTING] = "connecting",
 };
