@@ -140,7 +140,12 @@ struct call *call_claim(struct call *streams, struct call *due, struct line *lin
     struct call *call = claim_by_fields(streams, due, line);
     json_t *position = json_object_get(line->fields, "position");
 
-    if (call != NULL && call->kind == CALL_LISTEN && position != NULL)
+    if (call == NULL || call->kind != CALL_LISTEN)
+        return call;
+    /* Either daemon, the one that has gone or this one, may be too old for positions. */
+    line->hides_gap = line->kind == LINE_BACK && (position == NULL || !call->has_position);
+    call->has_position |= position != NULL;
+    if (position != NULL)
         json_object_set(call->request, "from", position);
     return call;
 }

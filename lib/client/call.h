@@ -21,8 +21,9 @@ struct call {
     json_t *request;
     char *text; /* NULL once it is sent */
     size_t size, sent;
-    bool was_open; /* a stream that the daemon has once accepted */
-    bool is_away;  /* and its owner knows that it is not open now */
+    bool was_open;     /* a stream that the daemon has once accepted */
+    bool has_position; /* a listener, from a daemon */
+    bool is_away;      /* and its owner knows that it is not open now */
 };
 
 /* Takes over the request. NULL without memory. */

@@ -22,7 +22,7 @@ enum {
 struct errand {
     struct errand *prev, *next;
     struct owned_event *result; /* until it is complete */
-    bool is_watch, is_listen;
+    bool is_watch;
     char *topic;
 };
 
@@ -232,7 +232,7 @@ static void take_line(struct mdstctl *mesh, enum lane_kind lane, const struct li
                           (uint64_t)json_integer_value(json_object_get(line->fields, "id"));
     if (errand->is_watch && (line->kind == LINE_REPLY || line->kind == LINE_BACK))
         queue_event(mesh, MDSTCTL_CHANGE, line);
-    if (errand->is_listen && line_hides_gap(line))
+    if (line->hides_gap)
         queue_event(mesh, MDSTCTL_GAP, line);
     if (line->is_last)
         end_errand(mesh, errand);
@@ -294,7 +294,6 @@ static struct errand *begin_errand(struct mdstctl *mesh, const json_t *request)
         return NULL;
     *errand = (struct errand){.result = event_create(MDSTCTL_RESULT),
                               .is_watch = strcmp(command, "watch") == 0,
-                              .is_listen = strcmp(command, "listen") == 0,
                               .topic = topic != NULL ? strdup(topic) : NULL};
     DL_APPEND(mesh->errands, errand);
     if (errand->result != NULL && (topic == NULL || errand->topic != NULL))

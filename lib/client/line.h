@@ -22,9 +22,10 @@ enum line_kind {
 /* Its pointers last until the connection's next line. */
 struct line {
     enum line_kind kind;
-    bool is_last;     /* of its request */
-    void *tag;        /* the request's */
-    json_t *fields;   /* NULL if the daemon wrote nothing; for "data", see `body` */
+    bool is_last;   /* of its request */
+    bool hides_gap; /* BACK: a listener may have missed messages, and the daemon will not say so */
+    void *tag;      /* the request's */
+    json_t *fields; /* NULL if the daemon wrote nothing; for "data", see `body` */
     const char *text; /* as it came, with the newline */
     size_t text_size;
     const char *body; /* the bytes of "text" or "data", and then a NUL; never NULL */
@@ -32,11 +33,5 @@ struct line {
     enum mdstctl_status status; /* FAILED and AWAY */
     const char *error;          /* likewise; it may quote a peer */
 };
-
-/* Whether a listener is back with a daemon that kept nothing for it, and will not say so. */
-static inline bool line_hides_gap(const struct line *line)
-{
-    return line->kind == LINE_BACK && json_object_get(line->fields, "position") == NULL;
-}
 
 #endif

@@ -111,10 +111,11 @@ class Changes(Stream[Reply]):
 
 class Messages(Stream[Union[Message, Gap]]):
     def _take_reply(self, reply: Reply, is_first: bool) -> None:
+        # Either daemon, the one that has gone or this one, may be too old for positions.
+        if not is_first and ("position" not in reply or self._fields["from"] == "now"):
+            self._events.append(Gap(None, None))
         if "position" in reply:
             self._fields["from"] = reply["position"]
-        elif not is_first:  # This daemon keeps nothing for a listener that is away.
-            self._events.append(Gap(None, None))
 
     def _event_of(self, line: Reply) -> Message | Gap:
         if "position" in line:

@@ -17,11 +17,14 @@ def mesh():
 
 @pytest.fixture
 def old_daemon(tmp_path):
-    """Answers as version 1.0 did, with `reach` or without. It hangs up after each `listen`."""
+    """Answers as version 1.0 did, with `reach` or without. It hangs up after each `listen`,
+    and is upgraded after the second."""
     def start(reach):
         def reply_to(request):
             if request["command"] == "gather":
                 return {"error": 'unknown command "gather"; the commands are status center'}
+            if heard.count("listen") > 2:
+                return {"position": "1-0"}
             return {"error": "bad"} if reach and request.get("to") == 0 else {}
 
         def converse(connection):

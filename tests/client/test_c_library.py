@@ -146,7 +146,7 @@ def test_an_old_daemon_is_named(old_daemon, program):
         assert "too old" in here(*call, status=UNSUPPORTED).error
     assert "send" not in heard
     here("listen", None)
-    assert [here("next", -1).kind for _ in range(3)] == [AWAY, BACK, GAP]
+    assert [here("next", -1).kind for _ in range(9)] == [AWAY, BACK, GAP] * 2 + [AWAY, BACK, AWAY]
 
 
 def test_each_allocation_may_fail(mesh, program):

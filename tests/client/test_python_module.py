@@ -105,4 +105,5 @@ def test_an_old_daemon_is_named(old_daemon):
             call()
     assert "send" not in heard
     with client.listen(reconnect=True) as messages:
-        assert next(messages) == mdstctl.Gap(None, None)
+        assert [messages.get(30), messages.get(30)] == [mdstctl.Gap(None, None)] * 2
+        assert messages.get(0.3) is None

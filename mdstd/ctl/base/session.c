@@ -36,10 +36,10 @@ static void await(struct session *session)
     const usec_t now = pulse_clock();
     const usec_t span = usec_max(due, now) - now;
     const struct timeval limit = {(time_t)(span / SECOND), (suseconds_t)(span % SECOND)};
-    const short what = wanted.events & POLLOUT ? EV_READ | EV_WRITE : EV_READ;
+    const int what = wanted.events & POLLOUT ? EV_READ | EV_WRITE : EV_READ;
 
-    event_assign(session->ready, session->base, wanted.fd, wanted.fd >= 0 ? what : 0, on_ready,
-                 session);
+    event_assign(session->ready, session->base, wanted.fd, (short)(wanted.fd >= 0 ? what : 0),
+                 on_ready, session);
     if (wanted.fd >= 0 || due != NEVER)
         event_add(session->ready, due != NEVER ? &limit : NULL);
 }

@@ -50,9 +50,9 @@ void run_listen(const struct invocation *invocation)
     for (int64_t heard = 0; heard < invocation->count;) {
         const struct line *line = client_await(&client, NEVER);
 
-        if (line_hides_gap(line) && invocation->json)
+        if (line->hides_gap && invocation->json)
             puts("{\"name\":null,\"label\":null,\"gap\":true,\"missed\":null}");
-        else if (!invocation->json && (line->kind == LINE_GAP || line_hides_gap(line)))
+        else if (!invocation->json && (line->kind == LINE_GAP || line->hides_gap))
             print_gap(line->fields);
         else if (!invocation->json && line->kind == LINE_MESSAGE)
             print_message(invocation, line);

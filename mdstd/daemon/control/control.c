@@ -38,7 +38,7 @@ void control_deliver(struct control *control, const struct node_event *event)
     struct envelope envelope;
 
     if (event->kind == NODE_EVENT_GAP) {
-        subscribers_tell_of_gap(&control->subscribers, event);
+        subscribers_deliver(&control->subscribers, event, NULL);
         feeds_take(&control->feeds, event, NULL);
         return;
     }

@@ -249,7 +249,7 @@ static void feed_client(struct feeds *feeds, struct client *client, struct share
 
     for (size_t size = 0; (follower = most_behind(feeds, client)) != NULL &&
                           size < BYTES_IN_A_TURN && !client_has_output(client);) {
-        if (has_own_gap(follower)) {
+        if (follower->entry == NULL || has_own_gap(follower)) {
             size += push_own_gap(follower);
             continue;
         }

@@ -374,8 +374,10 @@ void gatherings_start(struct gatherings *gatherings, const struct send_queue *qu
 
 void gatherings_stop(struct gatherings *gatherings)
 {
-    while (gatherings->attendees != NULL)
-        discard(gatherings->attendees);
+    for (struct attendee *it = gatherings->attendees, *next; it != NULL; it = next) {
+        next = it->next;
+        discard(it);
+    }
     for (struct roll *roll = gatherings->rolls, *next; roll != NULL; roll = next) {
         next = roll->next;
         roll->awaited = 0;

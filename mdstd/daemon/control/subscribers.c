@@ -242,37 +242,23 @@ bool subscribers_would_hear(const char *topic, const struct node_event *event,
                          : *envelope->topic == '\0' && !envelope->is_data;
 }
 
-static bool hears(const struct subscription *it, const struct node_event *event,
-                  const struct envelope *envelope)
-{
-    return it->interest != SERVES_TOPIC &&
-           subscribers_would_hear(it->interest == HEARS_TOPIC ? it->topic : NULL, event, envelope);
-}
-
 void subscribers_deliver(const struct subscribers *subscribers, const struct node_event *event,
                          const struct envelope *envelope)
 {
-    char *line = NULL;
+    char *line = NULL; /* a message's is the same for all */
 
     for (const struct subscription *it = subscribers->subscriptions; it != NULL; it = it->next) {
-        if (!hears(it, event, envelope))
+        if (it->interest == SERVES_TOPIC ||
+            !subscribers_would_hear(it->interest == HEARS_TOPIC ? it->topic : NULL, event,
+                                    envelope))
             continue;
-        if (line == NULL)
+        if (envelope == NULL) {
+            free(line);
+            line = subscribers_gap_line(event, it->topic, it->interest == HEARS_TEXT);
+        } else if (line == NULL) {
             line = subscribers_line(NULL, event, envelope);
+        }
         client_push(it->client, line);
     }
     free(line);
-}
-
-void subscribers_tell_of_gap(const struct subscribers *subscribers, const struct node_event *event)
-{
-    for (const struct subscription *it = subscribers->subscriptions; it != NULL; it = it->next) {
-        if (!hears(it, event, NULL))
-            continue;
-
-        char *line = subscribers_gap_line(event, it->topic, it->interest == HEARS_TEXT);
-
-        client_push(it->client, line);
-        free(line);
-    }
 }

@@ -51,9 +51,9 @@ char *subscribers_gap_line(const struct node_event *event, const char *topic, bo
 bool subscribers_would_hear(const char *topic, const struct node_event *event,
                             const struct envelope *envelope);
 
+/* Takes a message, or with no envelope a gap. */
 void subscribers_deliver(const struct subscribers *subscribers, const struct node_event *event,
                          const struct envelope *envelope);
-void subscribers_tell_of_gap(const struct subscribers *subscribers, const struct node_event *event);
 void subscribers_report_change(struct subscribers *subscribers);
 
 #endif
