@@ -1,4 +1,4 @@
-# libmdstctl. Its objects are in libmdst.a too, so mdstctl runs where it is not installed.
+# libmdstctl. Its objects are in libmdst.a, so mdstctl runs where it is not installed.
 
 CLIENT_SONAME := libmdstctl.so.1
 CLIENT_OBJECTS := $(call objects_under,lib/client) \
@@ -11,9 +11,10 @@ TIDY_CPPFLAGS += -Ilib/client
 $(CLIENT_OBJECTS): ALL_CFLAGS += -fPIC -DNDEBUG
 $(CLIENT_OBJECTS): lib/client/client.mk
 
-# Under the sanitizers, their runtime is the program's to bring.
-$(BUILD)/$(CLIENT_SONAME): $(CLIENT_OBJECTS) lib/client/libmdstctl.map
+# The linker takes from the archive what the map's symbols need.
+$(BUILD)/$(CLIENT_SONAME): $(LIBRARY) lib/client/libmdstctl.map
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -shared -Wl,-soname,$(CLIENT_SONAME) \
-		-Wl,--version-script,lib/client/libmdstctl.map $(if $(SANITIZE),,-z defs) \
-		-o $@ $(CLIENT_OBJECTS) -ljansson
+		-Wl,--version-script,lib/client/libmdstctl.map \
+		$(shell sed -n 's/\(mdstctl_.*\);/-u \1/p' lib/client/libmdstctl.map) \
+		-o $@ $(LIBRARY) -ljansson
 	ln -sf $(CLIENT_SONAME) $(BUILD)/libmdstctl.so
