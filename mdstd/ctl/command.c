@@ -5,11 +5,13 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "ctl/agent/agent.h"
 #include "ctl/base/complain.h"
 #include "ctl/help.h"
 #include "ctl/messages/messages.h"
 #include "ctl/orders/orders.h"
 #include "ctl/reports/reports.h"
+#include "ctl/run/run.h"
 #include "ctl/transfer/transfer.h"
 
 static void run_help(const struct invocation *invocation);
@@ -41,6 +43,10 @@ static const struct command COMMANDS[] = {
      OPTIONS_OF_CHOICE | OPTION_RATE},
     {"receive", "[--replace] DIR", "store the files that are put", run_receive, 1, 1,
      OPTION_COUNT | OPTION_REPLACE},
+    {"run", "-- COMMAND...", "run a command on every node, as the operator", run_run, 1, INT_MAX,
+     OPTIONS_OF_CHOICE | OPTION_KEY | OPTION_LINES | OPTION_OUTPUT},
+    {"agent", "[--check] FILE", "run this host's services, as the file says", run_agent, 1, 1,
+     OPTION_CHECK},
     {"link", "NEIGHBOR up|down", "take a link down at both ends, or allow it", run_link, 2, 2, 0},
     {"forget", "LABEL", "drop a gone node from every node's members", run_forget, 1, 1, 0},
     {"reload", "", "read the configuration again", run_plain_order, 0, 0, 0},
@@ -77,6 +83,8 @@ const struct command *command_find(const char *word)
         word = "center";
     else if (strcmp(word, "se") == 0) /* Scripts for version 1.0 may rely on it. */
         word = "send";
+    else if (strcmp(word, "a") == 0)
+        word = "ask";
     for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
         if (!begins_with(COMMANDS[i].name, word))
             continue;

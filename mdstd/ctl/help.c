@@ -22,7 +22,7 @@ static const struct {
     {OPTION_NODES, "    --nodes N", "wait for exactly N nodes"},
     {OPTION_COUNT, "    --count N", "stop after N"},
     {OPTION_TOPIC, "    --topic TOPIC", "send or hear this topic's messages"},
-    {OPTION_LINES, "    --lines", "a line for each message"},
+    {OPTION_LINES, "    --lines", "a line for each message; run: lines as they come"},
     {OPTION_RAW, "    --raw", "write the bytes as they came, to a file or pipe"},
     {OPTION_PARALLEL, "    --parallel N", "run at most N commands at once (16; up to 256)"},
     {OPTION_MAX_OUTPUT, "    --max-output BYTES",
@@ -31,6 +31,8 @@ static const struct {
     {OPTION_RECONNECT, "    --reconnect", "wait for a daemon that has gone, and go on"},
     {OPTION_SUM, "    --sum, --min, --max", "print that one number of all the values"},
     {OPTION_KEY, "    --key FILE", "the operator's key; default: $MDST_OPERATOR_KEY"},
+    {OPTION_OUTPUT, "    --output DIR", "write each node's output to files there"},
+    {OPTION_CHECK, "    --check", "only check the agent's file"},
     {OPTION_OPERATOR, "    --operator", "make an operator's key, FILE and FILE.pub"},
     {0, "-s, --socket PATH", "default: $MDST_SOCKET, then " DEFAULT_CONTROL_PATH},
     {0, "-j, --json", "print JSON, for programs"},
@@ -67,6 +69,11 @@ static const struct {
             "one that is silent for the timeout."},
     {"receive", "A file appears under its base name, whole and verified, or not at all.\n"
                 "  mdstctl receive ~/inbox"},
+    {"run", "Each node's agent runs it once, with no shell. Equal results are printed together.\n"
+            "It exits 0 only if every chosen node did. Ctrl-C or --timeout ends the commands.\n"
+            "  mdstctl run --key operator.key --to @gpu -- nvidia-smi -L"},
+    {"agent", "It serves, receives, runs the operator's commands, and calls handlers when a node\n"
+              "comes or goes. SIGHUP reads the file again. See mdstd-agent.conf(5)."},
     {"link", "NEIGHBOR is the name of its section. The order lasts until the daemon ends."},
     {"reload", "If the file is bad, the error is shown and the running configuration stays."},
     {"reset", "Every node forgets its state and draws a new name. No fault calls for this."},

@@ -1,4 +1,5 @@
 #include "ctl/base/session.h"
+#include "control/value.h"
 
 #include <stdlib.h>
 #include <utlist.h>
@@ -122,9 +123,27 @@ void session_request(struct session *session, json_t *request, line_handler *han
     session_request_data(session, request, NULL, 0, handler, context);
 }
 
+void session_answer(struct session *session, const struct line *question, bool has_failed,
+                    const char *text)
+{
+    session_request(session,
+                    json_pack("{sssOsbso}", "command", "answer", "id",
+                              json_object_get(question->fields, "id"), "failed", has_failed, "text",
+                              value_of_text(text)),
+                    NULL, NULL);
+}
+
 size_t session_unanswered(const struct session *session)
 {
     return connection_unanswered(session->connection);
+}
+
+void timer_set(struct event *timer, usec_t span)
+{
+    const struct timeval limit = {(time_t)(span / SECOND), (suseconds_t)(span % SECOND)};
+
+    event_base_update_cache_time(event_get_base(timer));
+    evtimer_add(timer, &limit);
 }
 
 struct event_base *session_loop(void)

@@ -28,8 +28,15 @@ void session_request(struct session *session, json_t *request, line_handler *han
 void session_request_data(struct session *session, json_t *request, const void *data, size_t size,
                           line_handler *handler, void *context);
 
+/* Answers a question of this session with a text. */
+void session_answer(struct session *session, const struct line *question, bool has_failed,
+                    const char *text);
+
 /* The requests that have no reply yet. */
 size_t session_unanswered(const struct session *session);
+
+/* From now, however long this turn of the loop has taken. */
+void timer_set(struct event *timer, usec_t span);
 
 /* A new loop, with precise timers. */
 struct event_base *session_loop(void);

@@ -5,17 +5,97 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "base/memory.h"
+#include "render/field.h"
 
 enum {
     EXIT_CANNOT_RUN = 127,
 };
 
-_Noreturn static void become_command(const char *program, char *const *arguments,
-                                     const int *streams, pid_t parent)
+static char *try_path(const char *folder, int place_size, const char *place, const char *word)
 {
+    const bool is_relative = folder != NULL && *(place_size > 0 ? place : word) != '/';
+    char *path = field_format("%s%s%.*s%s%s", is_relative ? folder : "", is_relative ? "/" : "",
+                              place_size, place, place_size > 0 ? "/" : "", word);
+    struct stat file;
+
+    if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && access(path, X_OK) == 0)
+        return path;
+    free(path);
+    return NULL;
+}
+
+/* Not left to execvp(), which may start a shell. */
+char *program_find(const char *word, const char *folder, struct failure *failure)
+{
+    const char *places = getenv("PATH");
+
+    if (strchr(word, '/') != NULL) {
+        failure_set(failure, "cannot run %s: no such executable file", word);
+        return try_path(folder, 0, "", word);
+    }
+    failure_set(failure, "cannot run \"%s\": no such command in $PATH", word);
+    for (const char *rest = places ? places : "/usr/local/bin:/usr/bin:/bin";; rest++) {
+        const int size = (int)strcspn(rest, ":");
+        char *path = try_path(folder, size, rest, word);
+
+        rest += size;
+        if (path != NULL || *rest == '\0')
+            return path;
+    }
+}
+
+char **arguments_unpack(char *words, size_t size)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < size; i++)
+        count += words[i] == '\0';
+
+    char **arguments = memory_new(count + 1, sizeof *arguments);
+
+    for (size_t i = 0; i < count; i++, words += strlen(words) + 1)
+        arguments[i] = words;
+    return arguments;
+}
+
+int child_input(const void *bytes, size_t size)
+{
+    const int fd = memfd_create("input", MFD_CLOEXEC);
+
+    if (fd < 0 || pwrite(fd, bytes, size, 0) == (ssize_t)size)
+        return fd;
+    close(fd);
+    return -1;
+}
+
+/* Returns only after a failure. */
+static void execute(const struct launch *launch, struct failure *failure)
+{
+    if (launch->folder != NULL &&
+        (chdir(launch->folder) < 0 || setenv("PWD", launch->folder, 1) < 0)) {
+        failure_set(failure, "cannot work in %s: %s", launch->folder, strerror(errno));
+        return;
+    }
+    for (char *const *variable = launch->variables; variable && *variable; variable++)
+        putenv(*variable);
+
+    char *program = program_find(launch->arguments[0], NULL, failure);
+
+    if (program != NULL && execv(program, launch->arguments) < 0)
+        failure_set(failure, "cannot run %s: %s", program, strerror(errno));
+    free(program);
+}
+
+_Noreturn static void become_command(const struct launch *launch, const int *streams, pid_t parent)
+{
+    struct failure failure;
     sigset_t none;
 
     setsid();
@@ -28,12 +108,12 @@ _Noreturn static void become_command(const char *program, char *const *arguments
         (void)signal(number, SIG_DFL);
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
-    execv(program, arguments);
-    dprintf(STDERR_FILENO, "cannot run %s: %s\n", program, strerror(errno));
+    execute(launch, &failure);
+    dprintf(STDERR_FILENO, "%s\n", failure.text);
     _exit(EXIT_CANNOT_RUN);
 }
 
-pid_t child_start(const char *program, char *const *arguments, const int streams[3])
+pid_t child_start(const struct launch *launch, const int streams[3])
 {
     const pid_t parent = getpid();
     sigset_t all;
@@ -45,9 +125,17 @@ pid_t child_start(const char *program, char *const *arguments, const int streams
     const pid_t child = fork();
 
     if (child == 0)
-        become_command(program, arguments, streams, parent);
+        become_command(launch, streams, parent);
     sigprocmask(SIG_SETMASK, &before, NULL);
     return child;
+}
+
+void child_close_streams(const int streams[3])
+{
+    for (int i = STDIN_FILENO; i <= STDERR_FILENO; i++) {
+        if (streams[i] >= 0)
+            close(streams[i]);
+    }
 }
 
 bool child_has_exited(pid_t child, siginfo_t *ending)

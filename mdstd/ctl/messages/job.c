@@ -5,8 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 #include <utlist.h>
 
@@ -15,7 +13,7 @@
 #include "control/value.h"
 #include "ctl/base/client.h"
 #include "ctl/base/complain.h"
-#include "ctl/messages/child.h"
+#include "ctl/base/session.h"
 #include "ctl/messages/payload.h"
 #include "graph/weight.h"
 #include "render/field.h"
@@ -23,11 +21,6 @@
 
 /* What is kept of the asker's time, for a refusal to travel back in. */
 #define LEAST_WAY_BACK (500 * MILLISECOND)
-/* How long output may pause once the command has exited, while something else holds its pipes. */
-#define TIME_FOR_OUTPUT (2 * SECOND)
-/* `setsid program &` may not have left the session yet when its script exits. */
-#define TIME_TO_LEAVE SECOND
-#define TIME_TO_CLEAN_UP (2 * SECOND)
 
 enum {
     KEPT_ERRORS_SIZE = 2048,
@@ -66,36 +59,6 @@ struct job {
     usec_t time_limit;
     usec_t deadline;
 };
-
-static bool can_run(const char *path)
-{
-    struct stat file;
-
-    return stat(path, &file) == 0 && S_ISREG(file.st_mode) && access(path, X_OK) == 0;
-}
-
-/* Not left to execvp(), which would report a wrong name only to askers, and may start a shell. */
-char *program_find(const char *word)
-{
-    const char *folders = getenv("PATH");
-
-    if (strchr(word, '/')) {
-        if (!can_run(word))
-            fail("cannot run %s: no such executable file", word);
-        return field_format("%s", word);
-    }
-    for (const char *rest = folders ? folders : "/usr/local/bin:/usr/bin:/bin";; rest++) {
-        int size = (int)strcspn(rest, ":");
-        char *path = field_format("%.*s%s%s", size, rest, size > 0 ? "/" : "", word);
-
-        if (can_run(path))
-            return path;
-        free(path);
-        rest += size;
-        if (!*rest)
-            fail("cannot run \"%s\": no such command in $PATH", word);
-    }
-}
 
 static void append_lines(struct payload *answer, const char *bytes, size_t size)
 {
@@ -155,9 +118,7 @@ static void discard(struct job *job)
 static void enter(struct job *job, enum phase phase, usec_t span)
 {
     job->phase = phase;
-    event_base_update_cache_time(job->jobs->base);
-    evtimer_add(job->timer,
-                (&(struct timeval){(time_t)(span / SECOND), (suseconds_t)(span % SECOND)}));
+    timer_set(job->timer, span);
 }
 
 static bool is_open(const struct capture *capture)
@@ -322,32 +283,19 @@ static int capture_open(struct job *job, struct capture *capture, size_t most)
     return ends[1];
 }
 
-/* A file in memory, so that nothing waits for the command to read it. Returns -1 on failure. */
-static int input_open(const struct line *question)
-{
-    int fd = memfd_create("question", MFD_CLOEXEC);
-
-    if (fd < 0 || pwrite(fd, question->body, question->size, 0) == (ssize_t)question->size)
-        return fd;
-    close(fd);
-    return -1;
-}
-
 static bool spawn(struct job *job, const struct line *question, struct failure *failure)
 {
-    int streams[] = {input_open(question), -1, -1};
+    int streams[] = {child_input(question->body, question->size), -1, -1};
 
     if (streams[STDIN_FILENO] >= 0)
         streams[STDOUT_FILENO] = capture_open(job, &job->output, job->jobs->rules.most_output);
     if (streams[STDOUT_FILENO] >= 0)
         streams[STDERR_FILENO] = capture_open(job, &job->errors, KEPT_ERRORS_SIZE);
     if (streams[STDERR_FILENO] >= 0)
-        job->pid = child_start(job->jobs->rules.program, job->jobs->rules.arguments, streams);
+        job->pid = child_start(&job->jobs->rules.launch, streams);
     if (job->pid < 0)
         failure_set(failure, "not run: %s", strerror(errno));
-    for (size_t i = 0; i < COUNT_OF(streams); i++)
-        if (streams[i] >= 0)
-            close(streams[i]);
+    child_close_streams(streams);
     return job->pid > 0;
 }
 

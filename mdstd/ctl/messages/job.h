@@ -7,10 +7,12 @@
 
 #include "base/usec.h"
 #include "client/line.h"
+#include "ctl/messages/child.h"
+
+#define DEFAULT_COMMAND_TIME (60 * SECOND)
 
 struct job_rules {
-    const char *program; /* its path */
-    char *const *arguments;
+    struct launch launch;
     usec_t most_time;
     size_t most_output;
     size_t most_at_once;
@@ -26,9 +28,6 @@ struct jobs {
 
     struct job *running;
 };
-
-/* The path that the word stands for, to be freed. Fails unless it can be run. */
-char *program_find(const char *word);
 
 /* A question that cannot be taken is answered at once, with the reason. */
 void jobs_start(struct jobs *jobs, const struct line *question);

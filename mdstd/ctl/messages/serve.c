@@ -9,8 +9,6 @@
 #include "ctl/messages/server.h"
 #include "text/display.h"
 
-#define DEFAULT_COMMAND_TIME (60 * SECOND)
-
 struct serving {
     struct event_base *base;
     struct server *server;
@@ -40,13 +38,8 @@ static void on_stopped(void *context)
 
 static void on_signal(evutil_socket_t number, short what, void *context)
 {
-    struct serving *serving = context;
-
-    (void)what;
-    if (number == SIGCHLD)
-        server_collect(serving->server);
-    else
-        server_stop(serving->server);
+    (void)number, (void)what;
+    server_stop(((struct serving *)context)->server);
 }
 
 void run_serve(const struct invocation *invocation)
@@ -55,13 +48,18 @@ void run_serve(const struct invocation *invocation)
     if (invocation->literal_count < invocation->operand_count - 1)
         fail_usage("put -- before the command: mdstctl serve %s", invocation->command->synopsis);
 
-    char *program = program_find(invocation->operands[1]);
+    struct failure failure;
+    char *program = program_find(invocation->operands[1], NULL, &failure);
+
+    if (program == NULL)
+        fail("%s", failure.text);
+    free(program);
+
     struct serving serving = {.base = session_loop()};
     const struct server_options options = {
         .daemon = {invocation->socket_path, DEFAULT_PATIENCE, clock_now() + STARTING_TIME},
         .topic = invocation->operands[0],
-        .rules = {.program = program,
-                  .arguments = invocation->operands + 1,
+        .rules = {.launch.arguments = invocation->operands + 1,
                   .most_time =
                       invocation->timeout != NEVER ? invocation->timeout : DEFAULT_COMMAND_TIME,
                   .most_output = (size_t)invocation->max_output,
@@ -70,7 +68,6 @@ void run_serve(const struct invocation *invocation)
         .on_failure = on_failure,
         .on_stopped = on_stopped,
         .context = &serving};
-    struct event *child = signal_catch(serving.base, SIGCHLD, on_signal, &serving);
     struct stops stops = stops_catch(serving.base, on_signal, &serving);
 
     (void)signal(SIGPIPE, SIG_IGN);
@@ -78,9 +75,7 @@ void run_serve(const struct invocation *invocation)
     event_base_dispatch(serving.base);
     server_free(serving.server);
     stops_release(&stops);
-    event_free(child);
     event_base_free(serving.base);
-    free(program);
     if (serving.status != EXIT_SUCCESS)
         exit(serving.status);
 }

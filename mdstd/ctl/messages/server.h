@@ -17,9 +17,7 @@ struct server_options {
     void *context;
 };
 
-/* Its owner calls server_collect() at each SIGCHLD. */
 struct server *server_start(struct event_base *base, const struct server_options *options);
-void server_collect(struct server *server);
 
 /* Ends the commands and tells their askers, which takes a few seconds at most: on_stopped(). */
 void server_stop(struct server *server);

@@ -1,5 +1,6 @@
 #include "ctl/nodes/choice.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -179,6 +180,14 @@ size_t choice_add(struct choice *choice, const char *name, const char *label)
     return append(choice, name, label, has_twin);
 }
 
+struct choice choice_of_one(const char *name, const char *label, bool by_name)
+{
+    struct choice choice = {.index = json_object()};
+
+    append(&choice, name, label, by_name);
+    return choice;
+}
+
 static json_t *index_labels(const struct roster *roster)
 {
     json_t *by_label = json_object();
@@ -305,6 +314,24 @@ void choice_follow(struct choice *choice, const json_t *members)
 const char *chosen_address(const struct chosen *node)
 {
     return node->has_twin ? node->name : node->label;
+}
+
+char *chosen_file_name(const struct chosen *node)
+{
+    char text[NAME_MAX + sizeof "%00"] = "";
+    size_t size = 0;
+
+    for (const char *at = node->label; *at != '\0' && size <= NAME_MAX - NAME_TEXT_SIZE - 2; at++) {
+        const bool is_plain = (uint8_t)*at >= ' ' && strchr("/%[\x7f", *at) == NULL &&
+                              (*at != '.' || at != node->label);
+
+        size += (size_t)snprintf(text + size, sizeof text - size, is_plain ? "%c" : "%%%02X",
+                                 (uint8_t)*at);
+    }
+    if (size > NAME_MAX - NAME_TEXT_SIZE - 2)
+        return field_format("[%s]", node->name);
+    return node->has_twin || size == 0 ? field_format("%s [%s]", text, node->name)
+                                       : field_format("%s", text);
 }
 
 bool choice_direct(const struct choice *choice, const bool *is_marked, json_t *request)

@@ -32,6 +32,8 @@ bool choice_make(struct choice *choice, const json_t *members, struct words chos
                  struct words excepted, struct failure *failure);
 /* The same from the command line and the daemon, once that has a tree. A failure ends mdstctl. */
 struct choice choice_fetch(const struct invocation *invocation);
+/* One that is known from a message. `by_name`: its label may repeat. */
+struct choice choice_of_one(const char *name, const char *label, bool by_name);
 void choice_free(struct choice *choice);
 
 /* Whether a chosen node that is not reached fails the command: with --to, --except or --all. */
@@ -49,6 +51,9 @@ void choice_follow(struct choice *choice, const json_t *members);
 
 /* What a request's `to` calls it: its label, which outlasts a reset, unless that has a twin. */
 const char *chosen_address(const struct chosen *node);
+
+/* A name for its file or folder that leads nowhere else, whatever its label. To be freed. */
+char *chosen_file_name(const struct chosen *node);
 
 /* Directs an `ask` at the marked nodes. False if there is none. */
 bool choice_direct(const struct choice *choice, const bool *is_marked, json_t *request);

@@ -145,9 +145,8 @@ static void ask(struct dispatch *dispatch)
         has_any |= is_marked[i];
     }
     if (now >= dispatch->deadline) {
-        miss_the_rest(dispatch, *dispatch->trouble.text != '\0'
-                                    ? dispatch->trouble.text
-                                    : "no answer, though the order may have reached it");
+        miss_the_rest(dispatch,
+                      *dispatch->trouble.text != '\0' ? dispatch->trouble.text : NO_ANSWER);
     } else if (has_any) {
         json_t *request = json_pack("{ssssso}", "command", "ask", "topic", options->topic,
                                     "timeout", value_of_length(dispatch->deadline - now));

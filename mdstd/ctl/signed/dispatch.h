@@ -9,6 +9,8 @@
 #include "ctl/base/session.h"
 #include "ctl/nodes/choice.h"
 
+#define NO_ANSWER "no answer, though the order may have reached it"
+
 /* All that it points to must outlast the dispatch. */
 struct dispatch_options {
     struct connection_options daemon;
