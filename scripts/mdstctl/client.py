@@ -32,7 +32,7 @@ class Client:
         return connection
 
     def request(self, command: str, /, **fields: Any) -> Reply:
-        """Any request of the control protocol that has one reply."""
+        """Any request that has one reply. If it waits for other nodes, give it a `timeout`."""
         needs_reach = fields.get("to") is not None or fields.get("topic") is not None
         with self._connect(needs_reach) as connection:
             connection.send(command, **fields)

@@ -6,7 +6,7 @@ COMMANDS = ("mdstd", "mdstctl", "mdstlab", "mdst-mesh", "mdst-cluster")
 SUMS = """
     cc "$0/sum.c" -o sum $(pkg-config --cflags --libs libmdstctl)
     number=0
-    for socket in $(find . -name '*.sock'); do
+    for socket in /tmp/mdst-mesh-$(id -u)/*.sock; do
         test $((number % 2)) = 0 && sum=./sum || sum="/usr/bin/python3 $0/sum.py"
         MDST_SOCKET=$socket $sum total "$1" $number &
         number=$((number + 1))
