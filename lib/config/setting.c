@@ -10,6 +10,8 @@
 #include "config/routing_name.h"
 #include "graph/weight.h"
 
+#define TAG_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-."
+
 enum {
     MAX_TIMER_MS = 24 * 60 * 60 * 1000,
     MAX_HISTORY_KB = 2 * 1024 * 1024,
@@ -113,6 +115,29 @@ static bool read_local_endpoint(const struct assignment *a, uint16_t port, struc
         return failure_set(a->failure, "expected an IP address of this host, 0.0.0.0 or [::]");
     if (IN6_IS_ADDR_LINKLOCAL(&local->ip) && *local->zone == '\0')
         return failure_set(a->failure, "a link-local address needs a zone, as in [fe80::1%%eth0]");
+    return true;
+}
+
+/* They are kept with one space between them. */
+static bool assign_tags(const struct assignment *a)
+{
+    static const char gaps[] = " \t,";
+    char *tags = a->config->node.tags;
+    size_t used = 0;
+
+    for (const char *rest = a->value + strspn(a->value, gaps); *rest != '\0';
+         rest += strspn(rest, gaps)) {
+        const size_t size = strcspn(rest, gaps);
+
+        if (strspn(rest, TAG_CHARACTERS) < size)
+            return failure_set(a->failure,
+                               "a tag has only ASCII letters, digits, _, - and ., unlike \"%.*s\"",
+                               (int)size, rest);
+        if (used + (used > 0) + size > MAX_TAGS_SIZE)
+            return failure_set(a->failure, "longer than %d bytes", MAX_TAGS_SIZE);
+        used += (size_t)sprintf(tags + used, "%s%.*s", used > 0 ? " " : "", (int)size, rest);
+        rest += size;
+    }
     return true;
 }
 
@@ -323,6 +348,7 @@ static bool assign_source(const struct assignment *a)
 static const struct setting settings[] = {
     {"label", assign_label, SECTION_NODE, true},
     {"listen", assign_listen, SECTION_NODE, false},
+    {"tags", assign_tags, SECTION_NODE, false},
     {"control", assign_control, SECTION_NODE, true},
     {"control_group", assign_control_group, SECTION_NODE, false},
     {"user_control", assign_user_control, SECTION_NODE, true},

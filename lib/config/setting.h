@@ -14,7 +14,7 @@ enum section {
 };
 
 enum {
-    SETTING_COUNT = 25
+    SETTING_COUNT = 26
 };
 
 struct reader {

@@ -69,6 +69,7 @@ static void write_node(FILE *out, const struct config *config)
 {
     (void)fputs("[node]\n", out);
     config_write_setting(out, "label", config->node.label);
+    config_write_setting(out, "tags", config->node.tags);
     config_write_setting(out, "listen", endpoint_format(&config->listen).text);
     config_write_setting(out, "control", config->control);
     config_write_setting(out, "control_group", config->control_group.name);

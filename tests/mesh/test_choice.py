@@ -1,15 +1,19 @@
 """Choosing nodes with --to and --except."""
 
 import json
+import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 
-from support.mdstctl import ctl, following
+from support.mdstctl import cells, ctl, following
 from support.mesh import QUICK, Mesh
+from support.programs import run
 from support.waiting import wait_until
 
 LABELS = {"a": "r1n08", "b": "r1n09", "c": "r2n10", "d": "odd,[1]", "e": "twin", "f": "twin"}
+TAGS = {"a": "gpu,  rack-1", "b": "rack-1", "c": "gpu2", "e": "gpu"}
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +22,8 @@ def mesh():
         mesh.write_configs()
         for z, label in LABELS.items():
             path = mesh.config_path(z)
-            path.write_text(path.read_text().replace(f"label = {z}\n", f'label = "{label}"\n'))
+            lines = f'label = "{label}"\n' + (f"tags = {TAGS[z]}\n" if z in TAGS else "")
+            path.write_text(path.read_text().replace(f"label = {z}\n", lines))
         mesh.start(*LABELS)
         ctl(mesh, "a", "wait", "--nodes", len(LABELS), "-t", 60)
         for z in LABELS:
@@ -37,6 +42,7 @@ def test_lists_ranges_and_repeats_reach_just_their_nodes(mesh):
     for words, nodes in [("--to r1n08 --to r2n10", "ac"), ("--to r1n09,r1n08,r1n09", "ab"),
                          ("--to r[1-2]n[08-09,10]", "abc"), ("--to odd,[1]", "d"),
                          ("--except twin --except r1n[09-10]", "acd"),
+                         ("--to @gpu", "ae"), ("--to @rack-1,@gpu2 --except @gpu", "bc"),
                          ("--to r1n[08-09] --except r1n08", "b")]:
         assert who(mesh, *words.split()) == nodes, words
     assert "the label r1n10" in ctl(mesh, "a", "ask", "--to", "r1n[09-10]", "who").stderr
@@ -65,3 +71,39 @@ def test_wrong_usage(mesh):
     for words, cause in [("status --to a --to b", "one node"), ("ask who ls -l", "put -- before"),
                          ("ask --raw --to r1n08,r1n09 who", "one node's"), ("status -l", "--help")]:
         assert cause in ctl(mesh, "a", *words.split(), status=2).stderr
+
+
+def test_tags_follow_a_reload_and_stay_with_a_gone_node():
+    def tags():
+        return {row["label"]: row["tags"] for row in mesh.ask("a", "members")["members"]}
+
+    with Mesh({("a", "b"): 1}, timers=QUICK) as mesh:
+        mesh.boot()
+        assert tags() == {"a": [], "b": []}
+        for value, cause in ("gpu @big", '"@big"'), ("tag " * 65, "255 bytes"):
+            mesh.node_lines = f"tags = {value}"
+            mesh.write_configs("b")
+            assert cause in ctl(mesh, "b", "reload", status=1).stderr
+        mesh.node_lines = "tags = gpu rack3"
+        mesh.write_configs("b")
+        ctl(mesh, "b", "reload")
+        wait_until(lambda: tags()["b"] == ["gpu", "rack3"], "the new tags")
+        mesh.stop("b")
+        mesh.settle()
+        assert cells(ctl(mesh, "a", "members").stdout)[-1][-1] == "gpu rack3"
+        assert "gone: b" in ctl(mesh, "a", "ask", "--to", "@gpu", "t", status=1).stderr
+
+
+@pytest.mark.parametrize("option, said", [("--to", "hides their tags: old (1)"),
+                                          ("--except", "hides those of old")])
+def test_a_node_whose_tags_are_hidden_is_named(tmp_path, option, said):
+    rows = [{"name": digit * 16, "label": label, "state": "gone", "tags": tags}
+            for digit, label, tags in (("1", "new", ["gpu"]), ("2", "old", None))]
+    with socket.socket(socket.AF_UNIX) as daemon, ThreadPoolExecutor() as pool:
+        daemon.bind(str(tmp_path / "s"))
+        daemon.listen()
+        done = pool.submit(run, "mdstctl", "-s", tmp_path / "s", "send", option, "@gpu", "x",
+                           status=1)
+        with daemon.accept()[0] as client:
+            client.sendall(json.dumps({"members": rows}).encode() + b"\n")
+            assert said in done.result().stderr

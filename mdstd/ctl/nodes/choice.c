@@ -17,12 +17,20 @@
 
 #define RETRY_PERIOD (50 * MILLISECOND)
 
-/* Sets or clears the marks of the members that words name. */
+enum mark {
+    MARK_NONE,
+    MARK_CHOSEN,
+    MARK_EXCEPTED,
+    MARK_COUNT,
+};
+
+/* Marks the members that words name. */
 struct picker {
     struct roster roster;
     json_t *by_label; /* arrays of indices */
-    bool *is_chosen;
-    bool mark;
+    enum mark *marks;
+    enum mark mark;
+    bool has_used_tag[MARK_COUNT];
     struct failure *failure;
 };
 
@@ -36,7 +44,7 @@ static size_t mark_label(struct picker *picker, const char *label)
     const json_t *bearers = json_object_get(picker->by_label, label);
 
     for (size_t i = 0; i < json_array_size(bearers); i++)
-        picker->is_chosen[json_integer_value(json_array_get(bearers, i))] = picker->mark;
+        picker->marks[json_integer_value(json_array_get(bearers, i))] = picker->mark;
     return json_array_size(bearers);
 }
 
@@ -49,7 +57,7 @@ static bool mark_name(struct picker *picker, const char *word)
     const json_t *index = json_object_get(picker->roster.index_by_name, name);
 
     if (index != NULL)
-        picker->is_chosen[json_integer_value(index)] = picker->mark;
+        picker->marks[json_integer_value(index)] = picker->mark;
     return index != NULL;
 }
 
@@ -57,6 +65,7 @@ static bool mark_tag(struct picker *picker, const char *tag)
 {
     bool any = false;
 
+    picker->has_used_tag[picker->mark] = true;
     for (size_t i = 0; i < picker->roster.count; i++) {
         const json_t *tags = json_object_get(picker->roster.entries[i].row, "tags");
 
@@ -64,7 +73,7 @@ static bool mark_tag(struct picker *picker, const char *tag)
             const char *text = json_string_value(json_array_get(tags, k));
 
             if (text != NULL && strcmp(text, tag) == 0) {
-                picker->is_chosen[i] = picker->mark;
+                picker->marks[i] = picker->mark;
                 any = true;
             }
         }
@@ -86,7 +95,7 @@ static bool mark_range(struct picker *picker, const char *word)
     }
     if (is_good && json_array_size(unknown) == json_array_size(labels))
         is_good = failure_set(picker->failure, "no node has the label or name \"%.255s\"", word);
-    else if (picker->mark)
+    else if (picker->mark == MARK_CHOSEN)
         name_nodes("no node has the label", unknown);
     json_decref(unknown);
     json_decref(labels);
@@ -100,7 +109,7 @@ static bool mark_word(struct picker *picker, const char *word)
 
     const size_t bearers = mark_label(picker, word);
 
-    if (bearers > 1 && picker->mark)
+    if (bearers > 1 && picker->mark == MARK_CHOSEN)
         return failure_set(picker->failure,
                            "%zu nodes have the label \"%s\"; give a name, which `members` lists",
                            bearers, word);
@@ -122,7 +131,7 @@ static bool mark_list(struct picker *picker, const char *list)
     }
 }
 
-static bool mark_lists(struct picker *picker, struct words lists, bool mark)
+static bool mark_lists(struct picker *picker, struct words lists, enum mark mark)
 {
     picker->mark = mark;
     for (size_t i = 0; i < lists.count; i++) {
@@ -130,6 +139,36 @@ static bool mark_lists(struct picker *picker, struct words lists, bool mark)
             return false;
     }
     return true;
+}
+
+static json_t *list_unknown_tags(const struct picker *picker, enum mark mark)
+{
+    json_t *titles = json_array();
+
+    for (size_t i = 0; i < picker->roster.count; i++) {
+        if (picker->marks[i] == mark && !field_is_set(picker->roster.entries[i].row, "tags"))
+            json_array_append_new(titles, json_string(picker->roster.entries[i].title));
+    }
+    return titles;
+}
+
+/* An older release does not pass tags on. No node may act because its tag was not seen. */
+static bool review_unknown_tags(const struct picker *picker)
+{
+    json_t *skipped = list_unknown_tags(picker, MARK_NONE);
+    json_t *doubtful = list_unknown_tags(picker, MARK_CHOSEN);
+    char *nodes = fold_labels(doubtful);
+    const bool is_clear = !picker->has_used_tag[MARK_EXCEPTED] || json_array_size(doubtful) == 0;
+
+    if (picker->has_used_tag[MARK_CHOSEN])
+        name_nodes("left out, since an older release hides their tags:", skipped);
+    if (!is_clear)
+        failure_set(picker->failure,
+                    "--except cannot take a tag: an older release hides those of %.1024s", nodes);
+    free(nodes);
+    json_decref(doubtful);
+    json_decref(skipped);
+    return is_clear;
 }
 
 static void set_index(struct choice *choice, char kind, const char *word, size_t index)
@@ -209,19 +248,21 @@ bool choice_make(struct choice *choice, const json_t *members, struct words chos
     const size_t count = picker.roster.count;
 
     picker.by_label = index_labels(&picker.roster);
-    picker.is_chosen = memory_new(count, sizeof *picker.is_chosen);
-    memset(picker.is_chosen, chosen.count == 0, count);
+    picker.marks = memory_new(count, sizeof *picker.marks);
+    for (size_t i = 0; i < count && chosen.count == 0; i++)
+        picker.marks[i] = MARK_CHOSEN;
     *choice = (struct choice){.member_count = count,
                               .is_everyone = chosen.count + excepted.count == 0,
                               .index = json_object()};
 
-    bool is_good = mark_lists(&picker, chosen, true) && mark_lists(&picker, excepted, false);
+    bool is_good = mark_lists(&picker, chosen, MARK_CHOSEN) &&
+                   mark_lists(&picker, excepted, MARK_EXCEPTED) && review_unknown_tags(&picker);
 
     for (size_t i = 0; is_good && i < count; i++) {
         const json_t *row = picker.roster.entries[i].row;
         const char *label = field_string(row, "label");
 
-        if (!picker.is_chosen[i])
+        if (picker.marks[i] != MARK_CHOSEN)
             continue;
         append(choice, field_string(row, "name"), label,
                json_array_size(json_object_get(picker.by_label, label)) > 1);
@@ -232,7 +273,7 @@ bool choice_make(struct choice *choice, const json_t *members, struct words chos
                                                  : "not sent: the tree is not stable");
     if (!is_good)
         choice_free(choice);
-    free(picker.is_chosen);
+    free(picker.marks);
     json_decref(picker.by_label);
     roster_destroy(&picker.roster);
     return is_good;

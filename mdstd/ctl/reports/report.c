@@ -9,6 +9,7 @@
 #include "render/field.h"
 #include "render/roster.h"
 #include "render/tree.h"
+#include "text/display.h"
 
 static long long count_in(const json_t *object, const char *key)
 {
@@ -122,13 +123,35 @@ static void print_routes(const json_t *reply)
     roster_destroy(&roster);
 }
 
+static char *tags_text(const json_t *row)
+{
+    const json_t *tags = json_object_get(row, "tags");
+    char *text = field_format("%s", json_is_array(tags) ? "" : "?");
+
+    for (size_t i = 0; i < json_array_size(tags); i++) {
+        const json_t *tag = json_array_get(tags, i);
+        char *word = display_escape(json_string_value(tag), json_string_length(tag));
+        char *before = text;
+
+        text = field_format("%s%s%s", before, i > 0 ? " " : "", word);
+        free(before);
+        free(word);
+    }
+    return text;
+}
+
 static void print_members(const json_t *reply)
 {
     struct roster roster = roster_create(json_object_get(reply, "members"));
-    struct columns table = {.layout = "lllr"};
+    bool has_tags = false;
+
+    for (size_t i = 0; i < roster.count; i++)
+        has_tags |= json_array_size(json_object_get(roster.entries[i].row, "tags")) > 0;
+
+    struct columns table = {.layout = has_tags ? "lllrl" : "lllr"};
 
     check_result(reply, roster.count > 0);
-    columns_add_words(&table, "NODE", "ADDRESS", "STATE", "FOR", NULL);
+    columns_add_words(&table, "NODE", "ADDRESS", "STATE", "FOR", has_tags ? "TAGS" : NULL, NULL);
     for (size_t i = 0; i < roster.count; i++) {
         const json_t *row = roster.entries[i].row;
 
@@ -137,6 +160,8 @@ static void print_members(const json_t *reply)
         columns_add(&table, field_text(row, "state"));
         columns_add(&table,
                     field_duration((long long)json_number_value(json_object_get(row, "since"))));
+        if (has_tags)
+            columns_add(&table, tags_text(row));
     }
     columns_flush(&table, stdout);
     roster_destroy(&roster);

@@ -362,18 +362,31 @@ json_t *members_gone_labels(const struct members *members)
     return labels;
 }
 
+static json_t *value_of_tags(const char *tags)
+{
+    if (strcmp(tags, TAGS_UNKNOWN) == 0)
+        return json_null();
+
+    json_t *words = json_array();
+
+    for (const char *rest = tags; *(rest += strspn(rest, " ")) != '\0'; rest += strcspn(rest, " "))
+        json_array_append_new(words, value_of_bytes(rest, strcspn(rest, " ")));
+    return words;
+}
+
 static json_t *row_of(const struct resident *it, bool is_gone)
 {
     const struct node_address packed = member_address(&(struct member){.label = it->label});
     struct address address;
 
-    return json_pack("{sososssososo}", "name", value_of_name(it->name), "label",
+    return json_pack("{sososssosososo}", "name", value_of_name(it->name), "label",
                      value_of_text(it->label), "state", is_gone ? "gone" : "alive", "address",
                      address_unpack(&packed, &address)
                          ? value_of_text(address_format(&address).text)
                          : json_null(),
                      "since", value_of_count(this_second() - it->since), "left",
-                     is_gone ? json_boolean(it->is_leaving) : json_null());
+                     is_gone ? json_boolean(it->is_leaving) : json_null(), "tags",
+                     value_of_tags(tags_after(it->label)));
 }
 
 json_t *report_members(const struct members *members)
