@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "ctl/agent/agent.h"
 #include "ctl/base/complain.h"
+#include "ctl/fetch/get.h"
 #include "ctl/help.h"
 #include "ctl/messages/messages.h"
 #include "ctl/orders/orders.h"
@@ -40,7 +41,9 @@ static const struct command COMMANDS[] = {
     {"serve", "TOPIC -- COMMAND...", "answer each question with the command's output", run_serve, 2,
      INT_MAX, OPTION_PARALLEL | OPTION_MAX_OUTPUT},
     {"put", "PATH...", "send files and folders to every node that receives", run_put, 1, INT_MAX,
-     OPTIONS_OF_CHOICE | OPTION_RATE},
+     OPTIONS_OF_CHOICE | OPTION_RATE | OPTION_KEY},
+    {"get", "PATH DIR", "fetch a file or folder from every agent, into DIR/LABEL", run_get, 2, 2,
+     OPTIONS_OF_CHOICE | OPTION_RATE | OPTION_KEY},
     {"receive", "[--replace] DIR", "store the files that are put", run_receive, 1, 1,
      OPTION_COUNT | OPTION_REPLACE},
     {"run", "-- COMMAND...", "run a command on every node, as the operator", run_run, 1, INT_MAX,

@@ -67,6 +67,9 @@ static const struct {
               "  mdstctl serve kernel -- uname -r"},
     {"put", "It says who has the file, and exits 0 only if every receiver does. It gives up on\n"
             "one that is silent for the timeout."},
+    {"get",
+     "It needs the operator's key. A relative PATH starts at the folder of the agent's file.\n"
+     "  mdstctl get --to @gpu job.log logs"},
     {"receive", "A file appears under its base name, whole and verified, or not at all.\n"
                 "  mdstctl receive ~/inbox"},
     {"run", "Each node's agent runs it once, with no shell. Equal results are printed together.\n"

@@ -20,7 +20,8 @@ $(TRIANGLE_PROGRAMS): $(BUILD)/obj/tests/fuzz/triangle.o $(BUILD)/obj/tests/unit
 $(TRIANGLE_PROGRAMS): FUZZ_LIBS = -lcmocka
 
 $(BUILD)/tests/fuzz/transfer_fuzz: $(call objects_under,mdstd/ctl/files) \
-	$(addprefix $(BUILD)/obj/mdstd/ctl/transfer/,wire.o download.o)
+	$(addprefix $(BUILD)/obj/mdstd/ctl/transfer/,wire.o download.o proof.o) \
+	$(addprefix $(BUILD)/obj/mdstd/ctl/,signed/operator_key.o base/complain.o)
 
 .PHONY: fuzz
 test-programs: $(FUZZ_PROGRAMS)

@@ -33,14 +33,11 @@ static void check_receipt(struct reader in)
 
 static struct download *begin(const struct notice *notice, const char *inbox)
 {
-    struct download *download = download_create(notice, "peer", 1);
-    struct notice *offer = &download->offer;
-    const struct entry whole = {ENTRY_FILE, offer->mode, offer->size, offer->stamp, offer->name};
+    struct download *download = download_create(notice, "peer", 1, NULL);
     struct failure failure;
 
-    download->intake = intake_open(open(inbox, O_RDONLY | O_DIRECTORY), offer->transfer & 1, &whole,
-                                   offer->is_bundle, &failure);
-    if (download->intake == NULL)
+    if (!download_begin(download, open(inbox, O_RDONLY | O_DIRECTORY), notice->transfer & 1,
+                        &failure))
         download_conclude(download, failure.text);
     return download;
 }

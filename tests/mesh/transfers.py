@@ -20,7 +20,7 @@ from support.waiting import PATIENCE_S, wait_until
 TOPIC = "mdstctl.put"
 OFFER, CHUNK_NOTICE, END, ECHO = range(4)
 STORED = 2
-SINGLE, BUNDLE = (struct.pack("<BQ", is_bundle, 1) for is_bundle in (0, 1))  # an offer's tail
+SINGLE, BUNDLE, SIGNED = (struct.pack("<BQ", flags, 1) for flags in range(3))  # an offer's tail
 Receipt = namedtuple("Receipt", "standing held reason stamp")
 CHUNK = 65472
 LARGE = 8_000_000  # more than a daemon keeps for a listener

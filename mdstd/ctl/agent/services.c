@@ -1,12 +1,13 @@
 #include "ctl/agent/services.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "base/memory.h"
+#include "ctl/fetch/lender.h"
 #include "ctl/files/folder.h"
 #include "ctl/messages/server.h"
 #include "ctl/run/runner.h"
+#include "ctl/transfer/outcome.h"
 #include "ctl/transfer/receiver.h"
 
 #define PRESENCE_TOPIC "mdstctl.agent"
@@ -54,37 +55,23 @@ static void on_download(void *context, const struct download *download)
     (void)fflush(stdout);
 }
 
-/* What cannot be made is reported by folder_prepare(). */
-static void make_folders(char *path)
-{
-    for (char *slash = strchr(path + 1, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        (void)mkdir(path, ACCESSPERMS);
-        *slash = '/';
-    }
-    (void)mkdir(path, ACCESSPERMS);
-}
-
 static void *start_receiver(struct post *post, struct failure *failure)
 {
     char *folder = path_in(post->host->gate.folder, post->section.folder);
-    const struct receiver_options options = {.daemon = post->host->daemon,
-                                             .topic = FILE_TOPIC,
-                                             .folder = folder,
-                                             .may_replace = post->section.may_replace,
-                                             .on_ready = post->on_ready,
-                                             .on_outcome = on_download,
-                                             .on_failure = post->on_failure,
-                                             .on_stopped = post->on_stopped,
-                                             .context = post};
+    const struct receiver_options options = {
+        .daemon = post->host->daemon,
+        .topic = FILE_TOPIC,
+        .folder = folder,
+        .may_replace = post->section.may_replace,
+        .operators = post->section.is_signed ? &post->host->gate.operators : NULL,
+        .on_ready = post->on_ready,
+        .on_outcome = on_download,
+        .on_failure = post->on_failure,
+        .on_stopped = post->on_stopped,
+        .context = post};
 
     post->kept = folder;
-    if (post->section.is_signed) {
-        failure_set(failure, "signed = yes is not supported");
-        return NULL;
-    }
-    make_folders(folder);
-    return folder_prepare(folder, failure) ? receiver_start(post->host->base, &options) : NULL;
+    return folder_make(folder, failure) ? receiver_start(post->host->base, &options) : NULL;
 }
 
 static void stop_receiver(void *service)
@@ -116,14 +103,33 @@ static void free_runner(void *service)
     runner_free(service);
 }
 
-struct presence {
+static void *start_lender(struct post *post, struct failure *failure)
+{
+    const struct lender_options options = {post->host->daemon, &post->host->gate, post->on_ready,
+                                           post->on_failure,   post->on_stopped,  post};
+
+    (void)failure;
+    return lender_start(post->host->base, &options);
+}
+
+static void stop_lender(void *service)
+{
+    lender_stop(service);
+}
+
+static void free_lender(void *service)
+{
+    lender_free(service);
+}
+
+struct presence_service {
     struct post *post;
     struct session *session;
 };
 
 static void on_presence_line(void *context, const struct line *line)
 {
-    const struct presence *presence = context;
+    const struct presence_service *presence = context;
     struct post *post = presence->post;
     const char *trouble = post->host->trouble.text;
 
@@ -138,10 +144,10 @@ static void on_presence_line(void *context, const struct line *line)
 
 static void *start_presence(struct post *post, struct failure *failure)
 {
-    struct presence *presence = memory_new(1, sizeof *presence);
+    struct presence_service *presence = memory_new(1, sizeof *presence);
 
     (void)failure;
-    *presence = (struct presence){post, session_open(post->host->base, post->host->daemon)};
+    *presence = (struct presence_service){post, session_open(post->host->base, post->host->daemon)};
     session_request(presence->session,
                     json_pack("{ssss}", "command", "serve", "topic", PRESENCE_TOPIC),
                     on_presence_line, presence);
@@ -150,14 +156,14 @@ static void *start_presence(struct post *post, struct failure *failure)
 
 static void stop_presence(void *service)
 {
-    struct post *post = ((struct presence *)service)->post;
+    struct post *post = ((struct presence_service *)service)->post;
 
     post->on_stopped(post);
 }
 
 static void free_presence(void *service)
 {
-    session_close(((struct presence *)service)->session);
+    session_close(((struct presence_service *)service)->session);
     free(service);
 }
 
@@ -166,8 +172,9 @@ const struct service_kind RECEIVE_SERVICE = {"receive", false, start_receiver, s
                                              free_receiver};
 /* A second agent of the node finds this topic taken. */
 static const struct service_kind RUNNER = {"run", true, start_runner, stop_runner, free_runner};
+static const struct service_kind LENDER = {"get", false, start_lender, stop_lender, free_lender};
 
-const struct service_kind *const STANDING_SERVICES[] = {&RUNNER, NULL};
+const struct service_kind *const STANDING_SERVICES[] = {&RUNNER, &LENDER, NULL};
 
 const struct service_kind PRESENCE_SERVICE = {"agent", false, start_presence, stop_presence,
                                               free_presence};

@@ -80,6 +80,18 @@ bool folder_prepare(const char *path, struct failure *failure)
     return true;
 }
 
+bool folder_make(char *path, struct failure *failure)
+{
+    for (char *slash = strchr(path, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        (void)mkdir(path, ACCESSPERMS);
+        *slash = '/';
+    }
+    if (mkdir(path, ACCESSPERMS) != 0 && errno != EEXIST)
+        return failure_set(failure, "cannot make %s: %s", path, strerror(errno));
+    return folder_prepare(path, failure);
+}
+
 int folder_open_parent(int folder, const char *path, const char **name)
 {
     int parent = fcntl(folder, F_DUPFD_CLOEXEC, 0);

@@ -18,6 +18,9 @@ enum {
 /* False unless files can be made there. It clears away what killed receivers have left. */
 bool folder_prepare(const char *path, struct failure *failure);
 
+/* The same, but it makes the folder and those above it if they are missing. */
+bool folder_make(char *path, struct failure *failure);
+
 void folder_draw_hidden_name(int folder, char name[HIDDEN_NAME_SIZE]);
 /* A file, or a folder of files. */
 void folder_remove_hidden(int folder, const char *name);

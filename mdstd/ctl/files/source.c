@@ -15,7 +15,8 @@
 
 struct piece {
     struct entry entry;
-    char *origin;   /* a file's own path, or a link's target */
+    char *origin; /* a file's own path, or a link's target */
+    ino_t inode;
     uint64_t start; /* of its head, if it has one */
 };
 
@@ -37,8 +38,8 @@ static void add_piece(struct source *source, char *path, const char *origin,
     if ((source->count & (source->count - 1)) == 0)
         source->pieces = memory_resize(source->pieces, source->count, 2 * source->count + 1,
                                        sizeof *source->pieces);
-    source->pieces[source->count++] =
-        (struct piece){entry, memory_copy_text(origin, strlen(origin)), source->size};
+    source->pieces[source->count++] = (struct piece){
+        entry, memory_copy_text(origin, strlen(origin)), found->st_ino, source->size};
     source->list_size += entry_head_size(&entry);
     source->size += entry_head_size(&entry) + entry.size;
 }
@@ -227,16 +228,19 @@ static bool read_file(struct source *source, size_t index, uint64_t offset, stru
         return false;
 
     const ssize_t got = pread(source->fd, out->bytes + out->size, size, (off_t)offset);
+    /* A byte more shows a file that is longer than it says, as those in /proc are. */
+    const bool is_longer = got >= 0 && offset + size == piece->entry.size &&
+                           pread(source->fd, &surplus, 1, (off_t)piece->entry.size) > 0;
 
     if (got < 0 || fstat(source->fd, &now) != 0)
         return failure_set(failure, "cannot read %s: %s", piece->origin, strerror(errno));
     out->size += size;
-    /* A byte more shows a file that is longer than it says, as those in /proc are. */
-    if ((size_t)got != size || file_stamp(&now) != piece->entry.stamp ||
-        (offset + size == piece->entry.size &&
-         pread(source->fd, &surplus, 1, (off_t)piece->entry.size) > 0))
-        return failure_set(failure, "%s changed while it was sent", piece->origin);
-    return true;
+
+    const bool has_grown = now.st_ino == piece->inode && (uint64_t)now.st_size > piece->entry.size;
+    const bool is_unchanged = !is_longer && file_stamp(&now) == piece->entry.stamp;
+
+    return ((size_t)got == size && (is_unchanged || (source->may_grow && has_grown))) ||
+           failure_set(failure, "%s changed while it was sent", piece->origin);
 }
 
 /* Appends as much of the piece as fits, from `offset` within it on. */

@@ -15,6 +15,7 @@ struct source {
     char name[NAME_MAX + 1]; /* for people; of a bundle, it ends with a slash */
     uint64_t size;
     json_t *omitted; /* a line for each thing in a folder that cannot be sent */
+    bool may_grow;   /* as a log does; what it has gained is then not sent */
 
     int fd;
     size_t open_piece;

@@ -6,7 +6,6 @@
 
 #include "base/memory.h"
 
-#define LONGEST_PATIENCE (3600 * SECOND)
 /* A sender of an older release echoes nothing. But if it has ended, that word follows at once. */
 #define TIME_FOR_END (400 * MILLISECOND)
 #define LONGEST_DEADLOCK (2 * SECOND)
@@ -19,15 +18,17 @@ usec_t download_clock(void)
     return (usec_t)now.tv_sec * SECOND + (usec_t)now.tv_nsec / 1000;
 }
 
-struct download *download_create(const struct notice *offer, const char *label, uint64_t receiver)
+struct download *download_create(const struct notice *offer, const char *label, uint64_t receiver,
+                                 const struct guard *guard)
 {
     struct download *download = memory_new(1, sizeof *download);
 
     download->offer = *offer;
     download->offer.digest = NULL;
-    download->offer.patience = usec_min(offer->patience, LONGEST_PATIENCE);
+    download->guard = guard;
+    download->is_admitted = guard == NULL;
     download->receipt = (struct receipt){.receiver = receiver, .is_new = offer->is_new};
-    download->heard_at = download_clock();
+    download->heard_at = download->least_stamp = download_clock();
     (void)snprintf(download->label, sizeof download->label, "%s", label);
     return download;
 }
@@ -37,6 +38,16 @@ void download_free(struct download *download)
     intake_close(download->intake);
     json_decref(download->names);
     free(download);
+}
+
+bool download_begin(struct download *download, int folder, bool may_replace,
+                    struct failure *failure)
+{
+    struct notice *offer = &download->offer;
+    const struct entry whole = {ENTRY_FILE, offer->mode, offer->size, offer->stamp, offer->name};
+
+    download->intake = intake_open(folder, may_replace, &whole, offer->is_bundle, failure);
+    return download->intake != NULL;
 }
 
 void download_conclude(struct download *download, const char *reason)
@@ -93,12 +104,25 @@ static void store(struct download *download, struct download *all)
 }
 
 /* A sender that has read a stamp waits for its patience from then on, unless it is interrupted. */
-static bool shows_life(const struct download *download, const struct notice *notice)
+static void take_echo(struct download *download, const struct notice *echo, struct download *all)
 {
+    const struct guard *guard = download->guard;
     const usec_t now = download_clock();
 
-    return notice->kind == NOTICE_ECHO && notice->mark >= download->least_stamp &&
-           notice->mark <= now && now - notice->mark < download->offer.patience;
+    if (echo->mark < download->least_stamp || echo->mark > now ||
+        now - echo->mark >= download->offer.patience || (guard != NULL && *guard->name == '\0'))
+        return;
+    if (guard != NULL &&
+        !guard_accepts(guard, &download->offer, download->receipt.receiver, echo)) {
+        download_conclude(download, "it is not signed by a key that this inbox accepts");
+        return;
+    }
+    download->is_admitted = true;
+    if (download->names != NULL &&
+        (guard == NULL || memcmp(echo->chunk, download->digest, DIGEST_SIZE) == 0))
+        store(download, all);
+    else if (download->names != NULL)
+        download_conclude(download, "what arrived is not what was signed");
 }
 
 static bool verify(struct download *download, const uint8_t *digest, struct failure *failure)
@@ -139,17 +163,18 @@ void download_take(struct download *download, const struct notice *notice, struc
     struct failure failure;
 
     if (notice->kind == NOTICE_END) {
-        download_conclude(download, "the sender has given up");
-        download->has_ended = true;
-    } else if (notice->kind != NOTICE_ECHO) {
-        download->receipt.mark = notice->mark;
-    }
-    if (download->intake != NULL && download->names != NULL) {
-        if (shows_life(download, notice))
-            store(download, all);
-    } else if (download->intake != NULL && notice->kind != NOTICE_ECHO &&
-               !advance(download, notice, &failure)) {
+        failure_set(&failure, "the sender has given up%s%.*s", notice->chunk_size > 0 ? ": " : "",
+                    (int)notice->chunk_size, (const char *)notice->chunk);
         download_conclude(download, failure.text);
+        download->has_ended = true;
+    } else if (notice->kind == NOTICE_ECHO) {
+        if (!standing_is_final(download->receipt.standing))
+            take_echo(download, notice, all);
+    } else {
+        download->receipt.mark = notice->mark;
+        if (download->intake != NULL && download->names == NULL &&
+            !advance(download, notice, &failure))
+            download_conclude(download, failure.text);
     }
     download->heard_at = download_clock();
 }

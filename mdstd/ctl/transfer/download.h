@@ -2,9 +2,8 @@
 #ifndef MDST_CTL_DOWNLOAD_H
 #define MDST_CTL_DOWNLOAD_H
 
-#include "control/value.h"
 #include "ctl/files/intake.h"
-#include "ctl/transfer/wire.h"
+#include "ctl/transfer/proof.h"
 
 struct download {
     struct download *prev, *next;
@@ -12,24 +11,31 @@ struct download {
     char sender[NAME_TEXT_SIZE];
     char label[MAX_LABEL_SIZE + 1];
     struct receipt receipt;
-    struct intake *intake; /* NULL once the standing is final */
+    const struct guard *guard; /* or NULL */
+    bool is_admitted;
+    struct intake *intake; /* NULL while it waits to begin, and once the standing is final */
     bool has_ended;        /* its sender; it is kept so that late notices begin nothing */
     usec_t heard_at;
     usec_t told_at;
     uint64_t told_mark;
+    usec_t least_stamp; /* an echo of an earlier one shows nothing */
 
     /* Once all has come and is verified: */
     json_t *names; /* that it takes; NULL before */
     uint8_t digest[DIGEST_SIZE];
     usec_t verified_at;
-    usec_t least_stamp; /* an echo of an earlier one shows nothing */
 };
 
 /* The clock of stamps, which also runs while the host sleeps. */
 usec_t download_clock(void);
 
-struct download *download_create(const struct notice *offer, const char *label, uint64_t receiver);
+struct download *download_create(const struct notice *offer, const char *label, uint64_t receiver,
+                                 const struct guard *guard);
 void download_free(struct download *download);
+
+/* Takes over the folder's descriptor. */
+bool download_begin(struct download *download, int folder, bool may_replace,
+                    struct failure *failure);
 
 /* Without a reason, it is stored. A standing that is final stays. */
 void download_conclude(struct download *download, const char *reason);

@@ -91,10 +91,11 @@ struct notice freight_offer(const struct freight *freight)
                            .transfer = freight->transfer,
                            .size = source->size,
                            .mode = source->first->mode,
-                           .patience = freight->patience,
+                           .patience = usec_min(freight->patience, LONGEST_PATIENCE),
                            .digest = source->has_digest ? source->digest : NULL,
                            .is_new = true,
                            .is_bundle = source->is_bundle,
+                           .is_signed = freight->secret_key != NULL,
                            .stamp = source->first->stamp};
 
     memcpy(offer.name, source->name, sizeof offer.name);

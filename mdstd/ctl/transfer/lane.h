@@ -7,6 +7,7 @@
 
 #include "ctl/base/session.h"
 #include "ctl/files/source.h"
+#include "ctl/signed/operator_key.h"
 #include "ctl/transfer/audience.h"
 
 /* What the lanes of one transfer share. */
@@ -19,8 +20,9 @@ struct freight {
     usec_t patience;
     uint64_t rate; /* bytes a second, or 0 */
     usec_t next_chunk_at;
-    struct event *due;      /* for the sender to act */
-    struct failure failure; /* empty while there is none */
+    const struct secret_key *secret_key; /* or NULL */
+    struct event *due;                   /* for the sender to act */
+    struct failure failure;              /* empty while there is none */
 };
 
 /* `to` is NULL for a broadcast. `since` is the receipt of one that has had a lane before. */

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "ctl/base/complain.h"
 #include "ctl/transfer/progress.h"
 #include "render/field.h"
 #include "render/fold.h"
@@ -108,4 +109,26 @@ struct outcome outcome_print(const struct audience *audience, const struct sourc
                                 size_format(source->size).text, outcome.stored,
                                 outcome.stored == 1 ? "" : "s"));
     return outcome;
+}
+
+void download_print(const struct download *download, bool as_json)
+{
+    const struct notice *offer = &download->offer;
+    const bool is_stored = download->receipt.standing == STANDING_STORED;
+
+    if (as_json) {
+        json_t *line = json_pack("{sosososbso}", "file", value_of_text(offer->name), "size",
+                                 value_of_count(offer->size), "label",
+                                 value_of_text(download->label), "stored", is_stored, "reason",
+                                 value_of_text(is_stored ? NULL : download->receipt.reason));
+
+        value_print(line, stdout, REPLY_DUMP_FLAGS);
+        putchar('\n');
+        json_decref(line);
+    } else if (is_stored) {
+        print_line(field_format("%s: %s (%s)", download->label, offer->name,
+                                size_format(offer->size).text));
+    } else {
+        complain("%s from %s: %s", offer->name, download->label, download->receipt.reason);
+    }
 }

@@ -1,9 +1,10 @@
-/* The report with which `put` ends. */
+/* What a sender and a receiver print when a transfer is over. */
 #ifndef MDST_CTL_OUTCOME_H
 #define MDST_CTL_OUTCOME_H
 
 #include "ctl/files/source.h"
 #include "ctl/transfer/audience.h"
+#include "ctl/transfer/download.h"
 
 struct outcome {
     size_t receivers;
@@ -12,6 +13,9 @@ struct outcome {
 
 struct outcome outcome_print(const struct audience *audience, const struct source *source,
                              bool as_json);
+
+/* A line for a download that is over: on standard output, or if it has failed on standard error. */
+void download_print(const struct download *download, bool as_json);
 
 /* Takes over the text, and prints it escaped. */
 void print_line(char *text);

@@ -1,10 +1,10 @@
 /* put: one sender, with a progress bar and a report. */
 #include <stdlib.h>
 
-#include "control/request.h"
 #include "ctl/base/client.h"
 #include "ctl/base/complain.h"
 #include "ctl/base/stops.h"
+#include "ctl/signed/operator_key.h"
 #include "ctl/transfer/outcome.h"
 #include "ctl/transfer/progress.h"
 #include "ctl/transfer/sender.h"
@@ -93,11 +93,14 @@ void run_put(const struct invocation *invocation)
 {
     struct putting putting = {.base = session_loop()};
     struct invocation patient = *invocation;
+    const char *usual_key = getenv("MDST_OPERATOR_KEY");
+    const bool is_signed = invocation->key != NULL || (usual_key != NULL && *usual_key != '\0');
+    struct secret_key key;
     struct failure failure;
 
-    patient.timeout = invocation->timeout == NEVER
-                          ? USUAL_PATIENCE
-                          : usec_min(usec_max(invocation->timeout, SECOND), MAX_TIMEOUT);
+    patient.timeout = transfer_patience(invocation->timeout);
+    if (is_signed)
+        secret_key_load(invocation->key, &key);
     if (!source_open(&putting.source, (const char *const *)invocation->operands,
                      (size_t)invocation->operand_count, &failure))
         fail("%s", failure.text);
@@ -108,6 +111,7 @@ void run_put(const struct invocation *invocation)
         .source = &putting.source,
         .patience = patient.timeout,
         .rate = invocation->rate,
+        .secret_key = is_signed ? &key : NULL,
         .on_tick = show_progress,
         .on_done = on_done,
         .context = &putting};
@@ -125,6 +129,7 @@ void run_put(const struct invocation *invocation)
     const bool is_well = report(&putting, invocation);
 
     sender_free(putting.sender);
+    sodium_memzero(&key, sizeof key);
     source_close(&putting.source);
     event_base_free(putting.base);
     if (!is_well)

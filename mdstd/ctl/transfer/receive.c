@@ -5,6 +5,7 @@
 #include "ctl/base/complain.h"
 #include "ctl/base/stops.h"
 #include "ctl/files/folder.h"
+#include "ctl/transfer/outcome.h"
 #include "ctl/transfer/receiver.h"
 #include "ctl/transfer/transfer.h"
 

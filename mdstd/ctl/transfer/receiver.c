@@ -7,9 +7,7 @@
 #include <utlist.h>
 
 #include "base/memory.h"
-#include "ctl/base/complain.h"
-#include "ctl/transfer/outcome.h"
-#include "ctl/transfer/progress.h"
+#include "ctl/base/client.h"
 #include "render/field.h"
 
 #define RECEIPT_PERIOD (100 * MILLISECOND)
@@ -31,34 +29,13 @@ struct receiver {
     struct session *notices;
     struct session *requests;
     uint64_t id;
+    struct guard guard;
     struct download *downloads;
     struct event *heartbeat;
     usec_t beat_at;
     struct event *stopped;
     bool is_stopping;
 };
-
-void download_print(const struct download *download, bool as_json)
-{
-    const struct notice *offer = &download->offer;
-    const bool is_stored = download->receipt.standing == STANDING_STORED;
-
-    if (as_json) {
-        json_t *line = json_pack("{sosososbso}", "file", value_of_text(offer->name), "size",
-                                 value_of_count(offer->size), "label",
-                                 value_of_text(download->label), "stored", is_stored, "reason",
-                                 value_of_text(is_stored ? NULL : download->receipt.reason));
-
-        value_print(line, stdout, REPLY_DUMP_FLAGS);
-        putchar('\n');
-        json_decref(line);
-    } else if (is_stored) {
-        print_line(field_format("%s: %s (%s)", download->label, offer->name,
-                                size_format(offer->size).text));
-    } else {
-        complain("%s from %s: %s", offer->name, download->label, download->receipt.reason);
-    }
-}
 
 static size_t count_drafts(const struct receiver *receiver)
 {
@@ -81,8 +58,11 @@ static void on_sent(void *context, const struct line *line)
 
 static bool wants_echo(const struct download *download, usec_t now)
 {
-    return download->offer.is_new && ((download->intake != NULL && download->names != NULL) ||
-                                      now - download->heard_at > download->offer.patience / 8);
+    const bool is_held_up = !standing_is_final(download->receipt.standing) &&
+                            (download->names != NULL || !download->is_admitted);
+
+    return download->offer.is_new &&
+           (is_held_up || now - download->heard_at > download->offer.patience / 8);
 }
 
 static void send_receipt(struct receiver *receiver, struct download *download)
@@ -93,7 +73,8 @@ static void send_receipt(struct receiver *receiver, struct download *download)
 
     if (download->has_ended || session_unanswered(receiver->requests) > MAX_UNSENT)
         return;
-    download->receipt.window = SHARED_WINDOW / usec_max(count_drafts(receiver), 1);
+    download->receipt.window =
+        download->intake != NULL ? SHARED_WINDOW / usec_max(count_drafts(receiver), 1) : 0;
     download->receipt.stamp = wants_echo(download, now) ? now : 0;
     download->told_at = now;
     download->told_mark = download->receipt.mark;
@@ -111,15 +92,6 @@ static void forget(struct receiver *receiver, struct download *download)
     download_free(download);
 }
 
-static void give_up(struct receiver *receiver, struct download *download, const char *reason)
-{
-    if (standing_is_final(download->receipt.standing))
-        return;
-    download_conclude(download, reason);
-    send_receipt(receiver, download);
-    receiver->options.on_outcome(receiver->options.context, download);
-}
-
 static bool make_room(struct receiver *receiver)
 {
     struct download *download = NULL;
@@ -132,50 +104,98 @@ static bool make_room(struct receiver *receiver)
     return count < MAX_DOWNLOADS || download != NULL;
 }
 
-static bool open_intake(const struct receiver *receiver, struct download *download,
-                        struct failure *failure)
+static int open_folder(const struct receiver *receiver, const struct download *download,
+                       struct failure *failure)
 {
-    struct notice *offer = &download->offer;
-    const struct entry whole = {ENTRY_FILE, offer->mode, offer->size, offer->stamp, offer->name};
+    const struct receiver_options *options = &receiver->options;
 
-    if (count_drafts(receiver) >= MAX_DRAFTS)
-        return failure_set(failure, "it is receiving %d files already", MAX_DRAFTS);
+    if (options->open_folder != NULL)
+        return options->open_folder(options->context, download, failure);
 
-    const int folder = open(receiver->options.folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const int folder = open(options->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
     if (folder < 0)
-        return failure_set(failure, "cannot open the folder: %s", strerror(errno));
-    download->intake =
-        intake_open(folder, receiver->options.may_replace, &whole, offer->is_bundle, failure);
-    return download->intake != NULL;
+        failure_set(failure, "cannot open the folder: %s", strerror(errno));
+    return folder;
+}
+
+/* Returns whether it has opened its intake, or has failed to. */
+static bool try_to_begin(const struct receiver *receiver, struct download *download)
+{
+    struct failure failure;
+    int folder = -1;
+
+    if (download->intake != NULL || standing_is_final(download->receipt.standing))
+        return false;
+
+    const bool is_full = count_drafts(receiver) >= MAX_DRAFTS;
+
+    if (!download->is_admitted && !download->offer.is_signed)
+        failure_set(&failure, "this inbox takes only what the operator signs (put --key)");
+    else if (!download->is_admitted || (is_full && receiver->options.open_folder != NULL))
+        return false;
+    else if (is_full)
+        failure_set(&failure, "it is receiving %d files already", MAX_DRAFTS);
+    else
+        folder = open_folder(receiver, download, &failure);
+    if (folder < 0 || !download_begin(download, folder, receiver->options.may_replace, &failure))
+        download_conclude(download, failure.text);
+    return true;
+}
+
+static void on_status(void *context, const struct line *line)
+{
+    struct guard *guard = &((struct receiver *)context)->guard;
+
+    if (line->kind == LINE_REPLY) {
+        (void)snprintf(guard->name, sizeof guard->name, "%s", field_string(line->fields, "name"));
+        (void)snprintf(guard->label, sizeof guard->label, "%s",
+                       field_string(line->fields, "label"));
+    }
+    on_sent(context, line);
+}
+
+static struct download *add(struct receiver *receiver, const struct notice *offer,
+                            const char *label)
+{
+    const struct guard *guard = receiver->guard.operators != NULL ? &receiver->guard : NULL;
+    struct download *download = download_create(offer, label, receiver->id, guard);
+
+    DL_APPEND(receiver->downloads, download);
+    if (guard != NULL)
+        session_request(receiver->requests, request_for("status"), on_status, receiver);
+    if (!evtimer_pending(receiver->heartbeat, NULL)) {
+        receiver->beat_at = download_clock();
+        event_add(receiver->heartbeat, &(struct timeval){.tv_usec = HEARTBEAT});
+    }
+    return download;
 }
 
 /* The sender is noted each time, because a reset gives its node another name. */
 static struct download *find(struct receiver *receiver, const struct notice *notice,
-                             const struct line *line, bool may_begin)
+                             const struct line *line, bool may_add)
 {
     struct download *download = NULL;
-    struct failure failure;
 
     DL_SEARCH_SCALAR(receiver->downloads, download, offer.transfer, notice->transfer);
-
-    const bool begins =
-        download == NULL && notice->kind == NOTICE_OFFER && may_begin && make_room(receiver);
-
-    if (begins) {
-        download = download_create(notice, field_string(line->fields, "label"), receiver->id);
-        DL_APPEND(receiver->downloads, download);
-    }
+    if (download == NULL && notice->kind == NOTICE_OFFER && may_add && make_room(receiver))
+        download = add(receiver, notice, field_string(line->fields, "label"));
     if (download != NULL)
         (void)snprintf(download->sender, sizeof download->sender, "%s",
                        field_string(line->fields, "name"));
-    if (begins && !evtimer_pending(receiver->heartbeat, NULL)) {
-        receiver->beat_at = download_clock();
-        event_add(receiver->heartbeat, &(struct timeval){.tv_usec = HEARTBEAT});
-    }
-    if (begins && !open_intake(receiver, download, &failure))
-        give_up(receiver, download, failure.text);
     return download;
+}
+
+/* Tells the sender of a new standing at once, and the owner of a final one. */
+static void report(struct receiver *receiver, struct download *download, enum standing before,
+                   bool owes_receipt)
+{
+    const enum standing standing = download->receipt.standing;
+
+    if (owes_receipt || standing != before)
+        send_receipt(receiver, download);
+    if (!standing_is_final(before) && standing_is_final(standing))
+        receiver->options.on_outcome(receiver->options.context, download);
 }
 
 static void take_notice(struct receiver *receiver, const struct line *line)
@@ -192,14 +212,14 @@ static void take_notice(struct receiver *receiver, const struct line *line)
     const struct receipt *receipt = &download->receipt;
     const enum standing before = receipt->standing;
 
+    if (notice.kind == NOTICE_OFFER) /* whose digest may be that of an empty file */
+        try_to_begin(receiver, download);
     download_take(download, &notice, receiver->downloads);
-    if (notice.kind == NOTICE_OFFER || receipt->standing != before ||
-        (!standing_is_final(before) && notice.kind == NOTICE_CHUNK &&
-         (receipt->mark - download->told_mark >= receipt->window / 4 ||
-          download->heard_at - download->told_at >= RECEIPT_PERIOD)))
-        send_receipt(receiver, download);
-    if (!standing_is_final(before) && standing_is_final(receipt->standing))
-        receiver->options.on_outcome(receiver->options.context, download);
+    report(receiver, download, before,
+           try_to_begin(receiver, download) || notice.kind == NOTICE_OFFER ||
+               (download->intake != NULL && notice.kind == NOTICE_CHUNK &&
+                (receipt->mark - download->told_mark >= receipt->window / 4 ||
+                 download->heard_at - download->told_at >= RECEIPT_PERIOD)));
 }
 
 /* A sender of an older release asks "?", and takes no answer but the id alone. */
@@ -214,8 +234,12 @@ static void answer_roll_call(struct receiver *receiver, const struct line *line)
         struct download *download = find(receiver, &offer, line, true);
 
         write_u8(&out, 0);
-        if (download != NULL)
-            send_receipt(receiver, download);
+        if (download != NULL) {
+            const enum standing before = download->receipt.standing;
+
+            try_to_begin(receiver, download);
+            report(receiver, download, before, true);
+        }
     }
     session_request_data(
         receiver->requests,
@@ -278,16 +302,16 @@ static void on_heartbeat(evutil_socket_t fd, short what, void *context)
         timer_excuse(&download->heard_at, away, now);
         if (away == 0) /* or else its end may lie unread */
             download_pass_time(download, receiver->downloads);
-        if (download->receipt.standing != before) {
-            send_receipt(receiver, download);
-            receiver->options.on_outcome(receiver->options.context, download);
-        } else if (timer_expired(download->heard_at, 2 * download->offer.patience, now)) {
-            give_up(receiver, download, "the sender has fallen silent");
+
+        const bool is_silent = timer_expired(download->heard_at, 2 * download->offer.patience, now);
+
+        if (is_silent)
+            download_conclude(download, "the sender has fallen silent");
+        report(receiver, download, before,
+               now >= download->told_at + HEARTBEAT &&
+                   (!standing_is_final(before) || wants_echo(download, now)));
+        if (is_silent)
             forget(receiver, download);
-        } else if (now >= download->told_at + HEARTBEAT &&
-                   (download->intake != NULL || wants_echo(download, now))) {
-            send_receipt(receiver, download);
-        }
     }
     if (receiver->downloads == NULL)
         event_del(receiver->heartbeat);
@@ -308,6 +332,7 @@ struct receiver *receiver_start(struct event_base *base, const struct receiver_o
     receiver->options = *options;
     receiver->options.daemon.reconnects = true;
     receiver->id = draw_id();
+    receiver->guard = (struct guard){.operators = options->operators};
     receiver->notices = session_open(base, receiver->options.daemon);
     receiver->requests = session_open(base, receiver->options.daemon);
     receiver->heartbeat = event_new(base, -1, EV_PERSIST, on_heartbeat, receiver);
@@ -320,14 +345,27 @@ struct receiver *receiver_start(struct event_base *base, const struct receiver_o
     return receiver;
 }
 
+bool receiver_is_busy(const struct receiver *receiver)
+{
+    for (const struct download *it = receiver->downloads; it != NULL; it = it->next) {
+        if (!standing_is_final(it->receipt.standing))
+            return true;
+    }
+    return false;
+}
+
 void receiver_stop(struct receiver *receiver)
 {
     if (receiver->is_stopping)
         return;
     receiver->is_stopping = true;
     event_del(receiver->heartbeat);
-    for (struct download *it = receiver->downloads; it != NULL; it = it->next)
-        give_up(receiver, it, "the receiver was stopped");
+    for (struct download *it = receiver->downloads; it != NULL; it = it->next) {
+        const enum standing before = it->receipt.standing;
+
+        download_conclude(it, "the receiver was stopped");
+        report(receiver, it, before, false);
+    }
     evtimer_add(receiver->stopped, &LONGEST_STOP);
     on_sent(receiver, NULL);
 }

@@ -11,6 +11,9 @@ struct receiver_options {
     const char *topic;  /* FILE_TOPIC, for what is put */
     const char *folder; /* which folder_prepare() has checked */
     bool may_replace;
+    const struct operators *operators; /* if set, it takes only what one of them has signed */
+    /* If set, it gives each sender's folder, or -1; and a full receiver lets senders wait. */
+    int (*open_folder)(void *context, const struct download *download, struct failure *failure);
     void (*on_ready)(void *context); /* may be NULL */
     void (*on_outcome)(void *context, const struct download *download);
     void (*on_failure)(void *context, const char *error); /* it receives no more */
@@ -23,7 +26,7 @@ struct receiver *receiver_start(struct event_base *base, const struct receiver_o
 void receiver_stop(struct receiver *receiver);
 void receiver_free(struct receiver *receiver);
 
-/* A line for a download that is over: on standard output, or if it has failed on standard error. */
-void download_print(const struct download *download, bool as_json);
+/* Whether any download is not over. */
+bool receiver_is_busy(const struct receiver *receiver);
 
 #endif

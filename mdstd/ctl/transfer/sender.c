@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "ctl/base/client.h"
+#include "ctl/transfer/proof.h"
 #include "ctl/transfer/roll_call.h"
 
 #define TICK (50 * MILLISECOND)
@@ -37,6 +38,23 @@ static void send_at_once(struct sender *sender, const char *to, struct notice no
                 &notice, handler, sender);
 }
 
+static void echo(struct sender *sender, const struct chosen *node, const struct receipt *receipt)
+{
+    const struct notice offer = freight_offer(&sender->freight);
+    uint8_t proof[PROOF_SIZE];
+
+    if (offer.is_signed)
+        proof_make(proof,
+                   &(struct claim){&offer, chosen_address(node), receipt->receiver, receipt->stamp},
+                   sender->freight.secret_key);
+    send_at_once(sender, node->name,
+                 (struct notice){.kind = NOTICE_ECHO,
+                                 .mark = receipt->stamp,
+                                 .chunk = proof,
+                                 .chunk_size = offer.is_signed ? sizeof proof : 0},
+                 NULL);
+}
+
 static void take_receipt(struct sender *sender, const struct line *line)
 {
     struct audience *audience = &sender->freight.audience;
@@ -51,8 +69,7 @@ static void take_receipt(struct sender *sender, const struct line *line)
     if (!member_has_it(member))
         member->receipt = receipt;
     if (receipt.stamp != 0 && *sender->freight.failure.text == '\0')
-        send_at_once(sender, audience->choice.nodes[member - audience->members].name,
-                     (struct notice){.kind = NOTICE_ECHO, .mark = receipt.stamp}, NULL);
+        echo(sender, &audience->choice.nodes[member - audience->members], &receipt);
 }
 
 static void on_receipt(void *context, const struct line *line)
@@ -112,8 +129,9 @@ static bool advance(struct sender *sender)
         any_awaited |= member_is_awaited(member);
         any_unknown |= member->presence == PRESENCE_UNKNOWN && member->silence < LONGEST_HOLDUP;
     }
-    /* Chunks must not overtake an invitation. */
-    if (any_awaited && sender->broadcast != NULL && (audience->choice.is_everyone || !any_unknown))
+    /* Chunks must not overtake an invitation, or the proof that admits them. */
+    if (any_awaited && sender->broadcast != NULL &&
+        (!any_unknown || (audience->choice.is_everyone && sender->freight.secret_key == NULL)))
         lane_advance(sender->broadcast);
     return any_awaited;
 }
@@ -128,6 +146,9 @@ static void on_told(void *context, const struct line *line)
 static void say_farewell(struct sender *sender)
 {
     struct audience *audience = &sender->freight.audience;
+    const char *why = sender->freight.failure.text;
+    const struct notice end = {
+        .kind = NOTICE_END, .chunk = (const uint8_t *)why, .chunk_size = strlen(why)};
 
     sender->ends_at = clock_now() + LONGEST_FAREWELL;
     session_close(sender->roll_call.session);
@@ -139,8 +160,7 @@ static void say_farewell(struct sender *sender)
 
         close_direct_lane(sender, member);
         if (member_counts(member) && (member->lane == NULL || member_is_awaited(member)))
-            send_at_once(sender, chosen_address(&audience->choice.nodes[i]),
-                         (struct notice){.kind = NOTICE_END}, on_told);
+            send_at_once(sender, chosen_address(&audience->choice.nodes[i]), end, on_told);
         member_give_up(member, "the sender gave up before it was confirmed");
     }
 }
@@ -200,6 +220,7 @@ struct sender *sender_start(struct event_base *base, const struct sender_options
                                        .transfer = draw_id(),
                                        .patience = options->patience,
                                        .rate = options->rate,
+                                       .secret_key = options->secret_key,
                                        .due = evtimer_new(base, on_due, sender)};
     sender->roll_call = (struct roll_call){.freight = &sender->freight,
                                            .topic = options->topic,

@@ -3,21 +3,28 @@
 #ifndef MDST_CTL_SENDER_H
 #define MDST_CTL_SENDER_H
 
+#include "control/request.h"
 #include "ctl/base/session.h"
 #include "ctl/files/source.h"
+#include "ctl/signed/operator_key.h"
 #include "ctl/transfer/audience.h"
 
-#define USUAL_PATIENCE (15 * SECOND)
+/* For a --timeout, which may be NEVER. */
+static inline usec_t transfer_patience(usec_t timeout)
+{
+    return timeout == NEVER ? 15 * SECOND : usec_min(usec_max(timeout, SECOND), MAX_TIMEOUT);
+}
 
 /* All that it points to must outlast the sender. */
 struct sender_options {
     struct connection_options daemon;
     const char *topic; /* the receivers' */
     struct source *source;
-    usec_t patience;                /* with a silent receiver */
-    uint64_t rate;                  /* bytes a second, or 0 */
-    void (*on_tick)(void *context); /* may be NULL */
-    void (*on_done)(void *context); /* it may free the sender */
+    usec_t patience;                     /* with a silent receiver */
+    uint64_t rate;                       /* bytes a second, or 0 */
+    const struct secret_key *secret_key; /* the operator's, for inboxes that demand it; or NULL */
+    void (*on_tick)(void *context);      /* may be NULL */
+    void (*on_done)(void *context);      /* it may free the sender */
     void *context;
 };
 

@@ -3,6 +3,11 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+enum {
+    FLAG_BUNDLE = 1,
+    FLAG_SIGNED = 2,
+};
+
 struct topic receipt_topic(uint64_t transfer)
 {
     struct topic topic;
@@ -34,9 +39,9 @@ void notice_write(const struct notice *notice, struct writer *out)
     write_u64(out, notice->transfer);
     write_u64(out, notice->mark);
     write_u64(out, notice->offset);
-    if (notice->kind == NOTICE_CHUNK) {
+    if (notice->kind != NOTICE_OFFER) {
         write_bytes(out, notice->chunk, notice->chunk_size);
-    } else if (notice->kind == NOTICE_OFFER) {
+    } else {
         write_u64(out, notice->size);
         write_u32(out, notice->mode);
         write_u64(out, notice->patience);
@@ -45,7 +50,8 @@ void notice_write(const struct notice *notice, struct writer *out)
         if (notice->digest != NULL)
             write_bytes(out, notice->digest, DIGEST_SIZE);
         if (notice->is_new) {
-            write_u8(out, notice->is_bundle);
+            write_u8(out, (notice->is_bundle ? FLAG_BUNDLE : 0U) |
+                              (notice->is_signed ? FLAG_SIGNED : 0U));
             write_u64(out, notice->stamp);
         }
     }
@@ -61,19 +67,22 @@ bool notice_read(struct reader in, struct notice *notice)
     notice->transfer = read_u64(&in);
     notice->mark = read_u64(&in);
     notice->offset = read_u64(&in);
-    if (kind == NOTICE_CHUNK) {
+    if (kind != NOTICE_OFFER) {
         notice->chunk = in.bytes;
         notice->chunk_size = in.left;
-    } else if (kind == NOTICE_OFFER) {
+    } else {
         notice->size = read_u64(&in);
         notice->mode = read_u32(&in);
-        notice->patience = read_u64(&in);
+        notice->patience = usec_min(read_u64(&in), LONGEST_PATIENCE);
         read_text(&in, notice->name);
         if (read_u8(&in) != 0)
             notice->digest = read_bytes(&in, DIGEST_SIZE);
         notice->is_new = in.left > 0;
         if (notice->is_new) {
-            notice->is_bundle = read_u8(&in) != 0;
+            const uint8_t flags = read_u8(&in);
+
+            notice->is_bundle = (flags & FLAG_BUNDLE) != 0;
+            notice->is_signed = (flags & FLAG_SIGNED) != 0;
             notice->stamp = read_u64(&in);
         }
     }

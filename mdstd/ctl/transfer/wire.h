@@ -23,6 +23,8 @@
 /* What is broadcast there is only for receivers that the roll call has invited. */
 #define INVITED_TOPIC FILE_TOPIC ".invited"
 
+#define LONGEST_PATIENCE (3600 * SECOND) /* that a receiver has with a sender */
+
 enum {
     CHUNK_SIZE = MAX_MESSAGE_SIZE - 64,
     MAX_REASON_SIZE = 255,
@@ -33,8 +35,8 @@ enum {
 enum notice_kind {
     NOTICE_OFFER,
     NOTICE_CHUNK,
-    NOTICE_END,  /* the sender has stopped, whether or not it was done */
-    NOTICE_ECHO, /* its mark is a receipt's stamp */
+    NOTICE_END,  /* the sender has stopped, whether or not it was done; its chunk may say why */
+    NOTICE_ECHO, /* its mark is a receipt's stamp, and its chunk a proof or empty */
 };
 
 enum standing {
@@ -61,6 +63,7 @@ struct notice {
     char name[NAME_MAX + 1];
     bool is_new; /* it has the following, and its sender echoes */
     bool is_bundle;
+    bool is_signed; /* its echoes bear proofs */
     uint64_t stamp; /* of a single file */
 };
 
