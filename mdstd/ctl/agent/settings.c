@@ -30,7 +30,8 @@ struct reading {
     struct section *section; /* the last one, or NULL */
     unsigned section_line;
     unsigned given; /* of its keys, by their place in the table */
-    unsigned signed_line;
+    unsigned inbox_line;
+    json_t *trusted; /* the paths that decide who may command */
     unsigned line;
 };
 
@@ -93,6 +94,7 @@ static bool read_parallel(struct reading *reading, const char *value, struct fai
 
 static bool read_folder(struct reading *reading, const char *value, struct failure *failure)
 {
+    reading->inbox_line = reading->line;
     (void)snprintf(reading->section->folder, sizeof reading->section->folder, "%s", value);
     return *value != '~' || failure_set(failure, "no shell reads the ~; write the path out");
 }
@@ -116,8 +118,16 @@ static bool read_replace(struct reading *reading, const char *value, struct fail
 
 static bool read_signed(struct reading *reading, const char *value, struct failure *failure)
 {
-    reading->signed_line = reading->line;
     return read_truth(value, &reading->section->is_signed, failure);
+}
+
+static void note_trusted(const struct reading *reading, const char *path)
+{
+    char *real = realpath(path, NULL);
+
+    if (real != NULL)
+        json_array_append_new(reading->trusted, json_string_nocheck(real));
+    free(real);
 }
 
 static bool read_key_file(struct reading *reading, const char *name, struct failure *failure)
@@ -125,6 +135,7 @@ static bool read_key_file(struct reading *reading, const char *name, struct fail
     char *path = path_in(reading->folder, name);
     const bool is_read = operators_read(&reading->settings->operators, path, failure);
 
+    note_trusted(reading, path);
     free(path);
     return is_read;
 }
@@ -287,14 +298,39 @@ static bool visit(void *context, const struct ini_item *item, struct failure *fa
            blame_line(reading, failure);
 }
 
+/* Any node could replace such a file, and so make itself an operator. */
+static bool check_open_inbox(const struct reading *reading, const struct section *inbox,
+                             struct failure *failure)
+{
+    char *path = path_in(reading->folder, inbox->folder);
+    char *real = realpath(path, NULL);
+    const size_t size = real != NULL && strcmp(real, "/") != 0 ? strlen(real) : 0;
+    bool is_safe = true;
+
+    for (size_t i = 0; real != NULL && is_safe && i < json_array_size(reading->trusted); i++) {
+        const char *file = json_string_value(json_array_get(reading->trusted, i));
+
+        if (strncmp(file, real, size) == 0 && (file[size] == '/' || file[size] == '\0'))
+            is_safe = failure_set(failure,
+                                  "any node could replace %s; give the inbox a folder "
+                                  "of its own, or set signed = yes",
+                                  file);
+    }
+    free(real);
+    free(path);
+    return is_safe;
+}
+
 static bool end_file(struct reading *reading, struct failure *failure)
 {
     const struct section *inbox = settings_find(reading->settings, SECTION_RECEIVE, "");
 
     if (!end_section(reading, failure))
         return false;
-    reading->line = reading->signed_line;
-    return inbox == NULL || !inbox->is_signed || reading->settings->operators.count > 0 ||
+    reading->line = reading->inbox_line;
+    if (inbox == NULL || !inbox->is_signed)
+        return inbox == NULL || !inbox->may_replace || check_open_inbox(reading, inbox, failure);
+    return reading->settings->operators.count > 0 ||
            failure_set(failure, "signed = yes needs the keys of an [operator] section");
 }
 
@@ -307,11 +343,15 @@ bool settings_read(struct settings *settings, const char *path, const char *fold
     *settings = (struct settings){0};
     if (!text_file_read(&file, path, MAX_FILE_SIZE))
         return failure_set(failure, "%s: %s", path, file.problem);
+    reading.trusted = json_array();
+    note_trusted(&reading, path);
+    note_trusted(&reading, folder);
     command_words_protect(file.text);
 
     const bool is_good = ini_read(file.text, path, visit, &reading, failure) &&
                          (end_file(&reading, failure) || blame_line(&reading, failure));
 
+    json_decref(reading.trusted);
     free(file.text);
     if (!is_good)
         settings_free(settings);

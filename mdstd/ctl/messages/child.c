@@ -14,10 +14,6 @@
 #include "base/memory.h"
 #include "render/field.h"
 
-enum {
-    EXIT_CANNOT_RUN = 127,
-};
-
 static char *try_path(const char *folder, int place_size, const char *place, const char *word)
 {
     const bool is_relative = folder != NULL && *(place_size > 0 ? place : word) != '/';

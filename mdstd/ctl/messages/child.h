@@ -17,6 +17,10 @@
 #define TIME_TO_LEAVE SECOND
 #define TIME_TO_CLEAN_UP (2 * SECOND)
 
+enum {
+    EXIT_CANNOT_RUN = 127,
+};
+
 struct launch {
     char *const *arguments;
     const char *folder;     /* to work in, or NULL */

@@ -34,7 +34,9 @@ struct tap {
 };
 
 struct execution {
+    struct event_base *base;
     struct execution_options options;
+    char *words; /* a copy of the task's */
     struct session *session;
     struct process *process;
     struct tap taps[STREAM_COUNT];
@@ -141,17 +143,65 @@ static void on_exit_status(void *context, int status)
     plan_report(execution);
 }
 
+/* Returns the command's end of the pipe, or -1. */
+static int tap_open(struct execution *execution, enum stream stream)
+{
+    struct tap *tap = &execution->taps[stream];
+    int ends[2];
+
+    if (pipe2(ends, O_CLOEXEC) < 0)
+        return -1;
+    fcntl(ends[0], F_SETFL, O_NONBLOCK);
+    tap->execution = execution;
+    tap->readable = event_new(execution->base, ends[0], EV_READ | EV_PERSIST, on_readable, tap);
+    event_add(tap->readable, NULL);
+    return ends[1];
+}
+
+static bool has_begun(const struct execution *execution)
+{
+    return execution->process != NULL || execution->status >= 0;
+}
+
+static void spawn(struct execution *execution)
+{
+    struct tap *errors = &execution->taps[STREAM_ERRORS];
+    char **arguments = arguments_unpack(execution->words, execution->options.task.words.left);
+    const struct launch launch = {arguments, .folder = execution->options.folder};
+    const int streams[] = {open("/dev/null", O_RDONLY | O_CLOEXEC),
+                           tap_open(execution, STREAM_OUTPUT), tap_open(execution, STREAM_ERRORS)};
+
+    if (streams[STDIN_FILENO] >= 0 && streams[STDOUT_FILENO] >= 0 && streams[STDERR_FILENO] >= 0)
+        execution->process =
+            process_start(execution->base, &launch, streams, on_exit_status, execution);
+    if (execution->process == NULL) {
+        errors->size = (size_t)snprintf((char *)errors->bytes, sizeof errors->bytes,
+                                        "cannot start the command: %s\n", strerror(errno));
+        execution->status = EXIT_CANNOT_RUN;
+    }
+    child_close_streams(streams);
+    free(arguments);
+}
+
 static void stop(struct execution *execution, enum progress ending)
 {
     if (execution->ending != PROGRESS_EXITED || has_ended(execution))
         return;
     execution->ending = ending;
-    process_end(execution->process);
+    if (execution->process != NULL) {
+        process_end(execution->process);
+    } else {
+        execution->status = EXIT_CANNOT_RUN;
+        plan_report(execution);
+    }
 }
 
 static void conclude(struct execution *execution, const char *why)
 {
-    if (why == NULL)
+    if (execution->process == NULL)
+        complain("order %016" PRIx64 ": not run%s%s", execution->options.id,
+                 why != NULL ? ": " : "", why != NULL ? why : "");
+    else if (why == NULL)
         complain("order %016" PRIx64 ": %s %d", execution->options.id,
                  execution->ending == PROGRESS_EXITED ? "exit status" : "stopped, with status",
                  execution->status);
@@ -195,6 +245,9 @@ static void take_verdict(struct execution *execution, const struct line *line)
         tap_drop(&execution->taps[i], verdict.taken[i]);
     if (verdict.wish == WISH_STOP)
         stop(execution, PROGRESS_STOPPED);
+    /* If this process has stood still, the verdict may be older than the end of `run`. */
+    if (!has_begun(execution) && execution->heard_at - execution->asked_at < TIME_FOR_VERDICT)
+        spawn(execution);
     if (verdict.wish == WISH_PAUSE)
         execution->resting_until = execution->heard_at + execution->options.task.period;
 }
@@ -278,51 +331,15 @@ static void on_due(evutil_socket_t fd, short what, void *context)
                          bytes, out.size, on_line, execution);
 }
 
-/* Returns the command's end of the pipe, or -1. */
-static int tap_open(struct execution *execution, struct event_base *base, enum stream stream)
-{
-    struct tap *tap = &execution->taps[stream];
-    int ends[2];
-
-    if (pipe2(ends, O_CLOEXEC) < 0)
-        return -1;
-    fcntl(ends[0], F_SETFL, O_NONBLOCK);
-    tap->execution = execution;
-    tap->readable = event_new(base, ends[0], EV_READ | EV_PERSIST, on_readable, tap);
-    event_add(tap->readable, NULL);
-    return ends[1];
-}
-
-/* Returns 0, or the error's number. */
-static int spawn(struct execution *execution, struct event_base *base)
-{
-    const struct reader packed = execution->options.task.words;
-    char *words = memory_copy(packed.bytes, packed.left);
-    char **arguments = arguments_unpack(words, packed.left);
-    const int streams[] = {open("/dev/null", O_RDONLY | O_CLOEXEC),
-                           tap_open(execution, base, STREAM_OUTPUT),
-                           tap_open(execution, base, STREAM_ERRORS)};
-
-    if (streams[STDIN_FILENO] >= 0 && streams[STDOUT_FILENO] >= 0 && streams[STDERR_FILENO] >= 0)
-        execution->process =
-            process_start(base, &(struct launch){arguments, .folder = execution->options.folder},
-                          streams, on_exit_status, execution);
-
-    const int error = execution->process != NULL ? 0 : errno;
-
-    child_close_streams(streams);
-    free(arguments);
-    free(words);
-    return error;
-}
-
 struct execution *execution_start(struct event_base *base, const struct execution_options *options)
 {
     struct execution *execution = memory_new(1, sizeof *execution);
 
+    execution->base = base;
     execution->options = *options;
     execution->options.daemon.retry_until = 0;
     execution->options.daemon.patience = TIME_FOR_VERDICT;
+    execution->words = memory_copy(options->task.words.bytes, options->task.words.left);
     execution->session = session_open(base, execution->options.daemon);
     execution->ending = PROGRESS_EXITED;
     execution->status = -1;
@@ -330,17 +347,8 @@ struct execution *execution_start(struct event_base *base, const struct executio
     execution->due = evtimer_new(base, on_due, execution);
     execution->window = (size_t)usec_min(FIRST_WINDOW, options->task.window);
     note_sender(execution, options->sender);
-    execution->asked_at = execution->heard_at;
-
-    const int error = spawn(execution, base);
-
-    if (error == 0) {
-        plan_report(execution);
-        return execution;
-    }
-    execution_free(execution);
-    errno = error;
-    return NULL;
+    plan_report(execution);
+    return execution;
 }
 
 void execution_stop(struct execution *execution)
@@ -357,5 +365,6 @@ void execution_free(struct execution *execution)
     session_close(execution->session);
     event_free(execution->drained);
     event_free(execution->due);
+    free(execution->words);
     free(execution);
 }

@@ -1,4 +1,4 @@
-/* One command of an operator at an agent, from its start until `run` has all of its result. */
+/* One command of an operator at an agent, from its order until `run` has all of its result. */
 #ifndef MDST_CTL_RUN_EXECUTION_H
 #define MDST_CTL_RUN_EXECUTION_H
 
@@ -16,7 +16,6 @@ struct execution_options {
     void *context;
 };
 
-/* NULL with errno. */
 struct execution *execution_start(struct event_base *base, const struct execution_options *options);
 
 /* Ends the command, and tells `run` that the agent is stopping. */

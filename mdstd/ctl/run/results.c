@@ -9,6 +9,7 @@
 
 #include "base/memory.h"
 #include "ctl/base/complain.h"
+#include "ctl/files/folder.h"
 #include "ctl/run/lines.h"
 #include "ctl/run/outlet.h"
 #include "ctl/run/spool.h"
@@ -76,8 +77,13 @@ static void write_file(const struct results *results, size_t index, const char *
 /* Before anything runs, and so that nothing of an earlier run passes for this one's. */
 static void open_folder(struct results *results, const char *path)
 {
-    if (mkdir(path, ACCESSPERMS) == 0 || errno == EEXIST)
-        results->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    char *copy = field_format("%s", path);
+    struct failure failure;
+
+    if (!folder_make(copy, &failure))
+        fail("%s", failure.text);
+    free(copy);
+    results->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (results->folder < 0)
         fail("cannot write to %s: %s", path, strerror(errno));
     for (size_t i = 0; i < results->choice->count; i++) {

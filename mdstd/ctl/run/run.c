@@ -13,6 +13,8 @@
 #include "ctl/signed/order.h"
 #include "render/field.h"
 
+#define DAEMON_LOST "lost with this node's daemon"
+
 /* All nodes together report no more often than this while they have nothing to say. */
 #define PERIOD_FOR_EACH (2 * MILLISECOND)
 
@@ -22,13 +24,14 @@ enum {
 
 enum stage {
     STAGE_ORDERED,
-    STAGE_RUNNING,
+    STAGE_RUNNING, /* it has been told to start */
     STAGE_OVER,
 };
 
 struct participant {
     enum stage stage;
-    usec_t heard_at;
+    usec_t heard_at; /* 0 until it has taken the order */
+    bool is_cut;     /* its output, for a reader that was behind at the end */
     uint64_t taken[STREAM_COUNT];
 };
 
@@ -67,17 +70,10 @@ static void finish(struct run *run, size_t index, int status, const char *error)
     results_end(run->results, index, status, error);
 }
 
-static void note_life(struct participant *node)
-{
-    node->heard_at = clock_now();
-    if (node->stage == STAGE_ORDERED)
-        node->stage = STAGE_RUNNING;
-}
-
 static void on_taken(void *context, size_t index, const struct line *answer)
 {
     (void)answer;
-    note_life(&((struct run *)context)->nodes[index]);
+    ((struct run *)context)->nodes[index].heard_at = clock_now();
 }
 
 /* A report may have come although the answer to the order was lost. */
@@ -107,18 +103,19 @@ static bool take_pieces(struct run *run, const struct run_report *report)
         } else if (known < piece.left) {
             read_bytes(&piece, (size_t)known);
             taken[stream] += piece.left;
-            if (!is_full)
+            run->nodes[report->place].is_cut |= is_full;
+            if (!run->nodes[report->place].is_cut)
                 results_add(run->results, report->place, stream, piece);
         }
     }
     return has_all;
 }
 
-static const char *error_of(const struct run *run, enum progress progress)
+static const char *error_of(const struct run *run, const struct run_report *report)
 {
-    if (progress == PROGRESS_EXITED)
+    if (report->progress == PROGRESS_EXITED && !run->nodes[report->place].is_cut)
         return NULL;
-    if (progress == PROGRESS_AGENT_STOPPED)
+    if (report->progress == PROGRESS_AGENT_STOPPED)
         return "ended, since its agent was stopped";
     return run->stop_reason != NULL ? run->stop_reason : "ended";
 }
@@ -134,12 +131,13 @@ static struct verdict judge(struct run *run, const struct run_report *report)
             verdict.taken[i] = report->offsets[i] + report->pieces[i].left;
         return verdict;
     }
-    note_life(node);
+    node->stage = STAGE_RUNNING;
+    node->heard_at = clock_now();
 
     const bool has_all = take_pieces(run, report);
 
     if (has_all && report->progress != PROGRESS_RUNNING)
-        finish(run, report->place, report->status, error_of(run, report->progress));
+        finish(run, report->place, report->status, error_of(run, report));
     if (run->stop_reason == NULL)
         verdict.wish = has_all ? WISH_GO_ON : WISH_PAUSE;
     memcpy(verdict.taken, node->taken, sizeof verdict.taken);
@@ -207,7 +205,7 @@ static void on_line(void *context, const struct line *line)
     } else if (line->kind == LINE_FAILED) {
         complain("%s", line->error);
         give_up(run, STAGE_ORDERED, run->dispatch != NULL ? NO_ANSWER : "not sent");
-        give_up(run, STAGE_RUNNING, "lost with this node's daemon");
+        give_up(run, STAGE_RUNNING, DAEMON_LOST);
         event_base_loopbreak(run->base);
     }
 }
@@ -219,11 +217,13 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
 
     (void)fd, (void)what;
     for (size_t i = 0; i < run->choice.count; i++) {
-        if (run->nodes[i].stage == STAGE_RUNNING &&
-            (now - run->nodes[i].heard_at > RUN_PATIENCE || now >= run->stop_deadline))
-            finish(run, i, 0,
-                   run->is_away ? "lost with this node's daemon"
-                                : "lost, since it fell silent after the command had started");
+        const struct participant *node = &run->nodes[i];
+        const char *loss =
+            run->is_away ? DAEMON_LOST : "lost, since it fell silent after the start";
+
+        if (node->heard_at != 0 &&
+            (now - node->heard_at > RUN_PATIENCE || now >= run->stop_deadline))
+            finish(run, i, 0, node->stage == STAGE_RUNNING ? loss : NO_ANSWER);
     }
     if (run->unfinished == 0)
         event_base_loopbreak(run->base);

@@ -1,7 +1,5 @@
 #include "ctl/run/runner.h"
 
-#include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <utlist.h>
 
@@ -68,8 +66,8 @@ static char *describe(struct reader words)
     return text;
 }
 
-static bool begin(struct runner *runner, const struct pass *pass, const struct task *task,
-                  const struct line *question, struct failure *failure)
+static void begin(struct runner *runner, const struct pass *pass, const struct task *task,
+                  const struct line *question)
 {
     struct duty *duty = memory_new(1, sizeof *duty);
     const struct execution_options options = {.daemon = runner->options.daemon,
@@ -83,14 +81,8 @@ static bool begin(struct runner *runner, const struct pass *pass, const struct t
 
     *duty = (struct duty){.runner = runner, .mark = pass->mark};
     duty->execution = execution_start(runner->base, &options);
-    if (duty->execution == NULL) {
-        failure_set(failure, "cannot start the command: %s", strerror(errno));
-        free(duty);
-        return false;
-    }
     DL_APPEND(runner->duties, duty);
     runner->count++;
-    return true;
 }
 
 static bool take_order(struct runner *runner, const struct line *question, struct failure *failure)
@@ -118,7 +110,9 @@ static bool take_order(struct runner *runner, const struct line *question, struc
         return failure_set(failure, "its agent is stopping");
     if (is_claimed && runner->count == MAX_EXECUTIONS)
         return failure_set(failure, "it is running %d commands already", MAX_EXECUTIONS);
-    return is_claimed && begin(runner, &pass, &task, question, failure);
+    if (is_claimed)
+        begin(runner, &pass, &task, question);
+    return is_claimed;
 }
 
 static void on_line(void *context, const struct line *line)

@@ -6,6 +6,9 @@
  * has one report under way, and keeps its output until a verdict says that it was taken. So memory
  * is bounded at both ends, and a report can be repeated. An agent with nothing to say reports once
  * in a period, and learns so that `run` wants it to stop, or has died and serves no more.
+ *
+ * The command starts only at the first verdict. So an order that was held up starts nothing after
+ * `run` has ended, and a node that `run` has not heard has run nothing.
  */
 #ifndef MDST_CTL_RUN_WIRE_H
 #define MDST_CTL_RUN_WIRE_H

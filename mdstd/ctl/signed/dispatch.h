@@ -9,7 +9,7 @@
 #include "ctl/base/session.h"
 #include "ctl/nodes/choice.h"
 
-#define NO_ANSWER "no answer, though the order may have reached it"
+#define NO_ANSWER "no answer"
 
 /* All that it points to must outlast the dispatch. */
 struct dispatch_options {
