@@ -1,9 +1,11 @@
 #include "delivery/backfill.h"
 
-static void go_back(const struct streams *streams, struct stream *stream, position_t to)
+/* To the very start: the neighbour may be in the middle of a message, and the next may lack more.
+ */
+static void go_back(const struct streams *streams, struct stream *stream)
 {
     stream->later = stream->log;
-    stream->log = (struct log){.id = stream->log.id, .have = to};
+    stream->log = (struct log){.id = stream->log.id};
     stream->passed_over = false;
     stream->thorough = stream->hurry = true;
     stream->detoured = stream->pulled = 0;
@@ -39,7 +41,7 @@ void backfill_step(struct streams *streams, struct stream *stream)
     }
     if (!stream_is_backfilling(stream)) {
         if (wanted < log_oldest(&stream->log))
-            go_back(streams, stream, wanted);
+            go_back(streams, stream);
     } else if (stream->log.have >= log_oldest(&stream->later) ||
                (!has_source &&
                 timer_expired(stream->advanced_at, self->settings.dead, self->context.now))) {
