@@ -18,7 +18,7 @@ bool broadcast_has_room(struct broadcast *broadcast, bool bulk)
     if (own == NULL)
         return true;
     stream_find_limit(&broadcast->streams, own);
-    return own->log.have < own->limit;
+    return own->log.have < own->limit + stream_overdraft(own);
 }
 
 void broadcast_append(struct broadcast *broadcast, bool bulk, enum message_kind kind,

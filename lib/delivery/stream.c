@@ -162,10 +162,6 @@ void stream_find_limit(const struct streams *streams, struct stream *stream)
                                         ? has + stall_slack(streams)
                                         : has);
     }
-    /* A second window of bulk stands ready, so that a long path gets a full train on each answer.
-     */
-    if (log_id_is_bulk(stream->log.id))
-        least = usec_min(least + STREAM_WINDOW, stream->log.have);
     stream->limit = least + STREAM_WINDOW;
 }
 

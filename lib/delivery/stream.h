@@ -101,6 +101,15 @@ static inline position_t progress_limit(const struct progress *progress)
     return usec_max(progress->limit, STREAM_WINDOW);
 }
 
+/*
+ * Bulk may go one window past a limit. A train then fills a long path even if the word of the last
+ * one is late, as it is when that neighbour's own frame is outstanding.
+ */
+static inline position_t stream_overdraft(const struct stream *stream)
+{
+    return log_id_is_bulk(stream->log.id) ? STREAM_WINDOW : 0;
+}
+
 static inline bool track_is_sending(const struct track *track)
 {
     return usec_max(track->next, track->heard.have) < track->until;

@@ -211,7 +211,7 @@ static bool write_pieces(struct frame_out *out, struct stream *stream)
         const bool detour = track->grafted || from < usec_max(track->pulled, stream->detoured);
         const size_t start = out->writer.size;
 
-        if (held && from >= progress_limit(&track->heard))
+        if (held && from >= progress_limit(&track->heard) + stream_overdraft(stream))
             break;
         write_u8(&out->writer, !held ? ENTRY_SKIP : detour ? ENTRY_DETOUR : ENTRY_PIECE);
         write_u64(&out->writer, stream->log.id);

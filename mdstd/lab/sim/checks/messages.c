@@ -62,6 +62,46 @@ static bool is_meant_for(const struct sent_message *message, const struct host *
            (message->to == NULL || (message->to == host && message->to_boots == host->boots));
 }
 
+static bool are_connected(const struct host *a, const struct host *b)
+{
+    return a->node != NULL && b->node != NULL && node_result(a->node) != NULL &&
+           result_find(node_result(a->node), node_name(b->node)) != NULL;
+}
+
+/* What the hosts that are connected to this one have, or have sent to it alone. */
+static uint64_t within_reach(const struct messages *messages, const struct host *host)
+{
+    uint64_t broadcasts = 0;
+    uint64_t reach = 0;
+
+    for (size_t i = 0; i < messages->network->host_count; i++)
+        if (are_connected(host, &messages->network->hosts[i]))
+            broadcasts |= reception_of(messages, &messages->network->hosts[i])->heard;
+    for (size_t i = 0; i < messages->count; i++) {
+        const struct sent_message *message = &messages->sent[i];
+
+        if (message->to == NULL ? (broadcasts & bit(i)) != 0
+                                : message->sender->boots == message->sender_boots &&
+                                      are_connected(host, message->sender))
+            reach |= bit(i);
+    }
+    return reach;
+}
+
+static uint64_t let_off(const struct messages *messages, const struct reception *reception)
+{
+    return messages->gaps_expected ? reception->excused : reception->forgiven;
+}
+
+/* Such a host has only what was sent since, and can fetch the rest only from one that has it. */
+static bool any_host_is_new(const struct network *network, const struct sent_message *message)
+{
+    for (size_t i = 0; i < network->host_count; i++)
+        if (network->hosts[i].boots > 0 && !was_running(&network->hosts[i], message))
+            return true;
+    return false;
+}
+
 static const char *check_order(const struct messages *messages, const struct host *host,
                                size_t number)
 {
@@ -79,7 +119,7 @@ static const char *check_order(const struct messages *messages, const struct hos
         if (other > number && (reception->heard & bit(other)))
             return "after a later one";
         if (other < number && !(reception->heard & bit(other)) &&
-            !(messages->gaps_expected && (reception->excused & bit(other))))
+            !(let_off(messages, reception) & bit(other)))
             return "after a gap that it was not told of, or that the history should have filled";
     }
     return NULL;
@@ -106,6 +146,7 @@ static void on_gap(struct messages *messages, const struct host *host,
                    const struct node_event *event)
 {
     struct reception *reception = reception_of(messages, host);
+    const uint64_t reach = within_reach(messages, host);
     uint64_t lacking = 0;
 
     for (size_t i = 0; i < messages->count; i++) {
@@ -115,6 +156,8 @@ static void on_gap(struct messages *messages, const struct host *host,
             continue;
         reception->noticed |= reception->heard & bit(i);
         reception->excused |= ~reception->heard & bit(i);
+        if (any_host_is_new(messages->network, message))
+            reception->forgiven |= ~reception->heard & ~reach & bit(i);
         lacking += message->counted && !(reception->heard & bit(i));
     }
     if (event->missed != MISSED_UNKNOWN && event->missed > lacking && !messages->ever_corrupted)
@@ -179,32 +222,6 @@ void messages_set_trust(struct messages *messages, bool trusted)
     messages->first_trusted = messages->count;
 }
 
-static bool are_connected(const struct host *a, const struct host *b)
-{
-    return a->node != NULL && b->node != NULL && node_result(a->node) != NULL &&
-           result_find(node_result(a->node), node_name(b->node)) != NULL;
-}
-
-/* What the hosts that are connected to this one have, or have sent to it alone. */
-static uint64_t within_reach(const struct messages *messages, const struct host *host)
-{
-    uint64_t broadcasts = 0;
-    uint64_t reach = 0;
-
-    for (size_t i = 0; i < messages->network->host_count; i++)
-        if (are_connected(host, &messages->network->hosts[i]))
-            broadcasts |= reception_of(messages, &messages->network->hosts[i])->heard;
-    for (size_t i = 0; i < messages->count; i++) {
-        const struct sent_message *message = &messages->sent[i];
-
-        if (message->to == NULL ? (broadcasts & bit(i)) != 0
-                                : message->sender->boots == message->sender_boots &&
-                                      are_connected(host, message->sender))
-            reach |= bit(i);
-    }
-    return reach;
-}
-
 /* A listener that has heard a sender is told when that one's later messages die with it. */
 static bool is_owed_notice(const struct messages *messages, const struct reception *reception,
                            size_t number)
@@ -225,8 +242,7 @@ static bool is_owed_notice(const struct messages *messages, const struct recepti
 static size_t first_owed(const struct messages *messages, const struct host *host)
 {
     const struct reception *reception = reception_of(messages, host);
-    const uint64_t due =
-        within_reach(messages, host) & ~(messages->gaps_expected ? reception->excused : 0);
+    const uint64_t due = within_reach(messages, host) & ~let_off(messages, reception);
 
     for (size_t i = messages->first_trusted; i < messages->count && host->node != NULL; i++)
         if (is_meant_for(&messages->sent[i], host) && !(reception->heard & bit(i)) &&

@@ -27,8 +27,9 @@ struct sent_message {
 struct reception {
     unsigned boots;
     uint64_t heard;
-    uint64_t excused; /* by a notice of a gap */
-    uint64_t noticed; /* heard before such a notice */
+    uint64_t excused;  /* by a notice of a gap */
+    uint64_t forgiven; /* by one that came when only a restarted host lay within reach */
+    uint64_t noticed;  /* heard before such a notice */
 };
 
 struct messages {
