@@ -191,3 +191,10 @@ def test_nodes_with_one_label_each_run_it(mesh, idle):
     ctl(mesh, "n1", *idle.words("echo >>count", "--to", mesh.ask("n2", "status")["name"]))
     ctl(mesh, "n1", *idle.words("echo >>count", "--to", "n[0-1]"))
     assert [len(idle.lines(z, "count")) for z in NODES] == [1, 1, 2]
+
+
+def test_a_command_can_print_as_it_cleans_up_after_run_has_died(mesh, agents):
+    script = f"trap 'sleep 0.1; echo bye; echo >>clean' TERM; {SLEEPER}"
+    with following(mesh, "n0", *agents.words(script, "--to", "n1")):
+        sleepers(agents, ["n1"])
+    wait_until(lambda: agents.lines("n1", "clean"), "the clean-up")

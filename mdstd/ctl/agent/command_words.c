@@ -27,7 +27,7 @@ static bool advance(struct quoting *quoting, const char *at)
     if (was_escaped || quoting->is_escaped)
         return was_escaped;
     if (*at == quoting->quote || (quoting->quote == '\0' && (*at == '"' || *at == '\''))) {
-        quoting->quote = quoting->quote == '\0' ? *at : '\0';
+        quoting->quote = (char)(quoting->quote == '\0' ? *at : '\0');
         return false;
     }
     return true;
@@ -73,7 +73,9 @@ static char reveal(char character)
 {
     if (character == HIDDEN_SEMICOLON)
         return ';';
-    return character == HIDDEN_HASH ? '#' : character;
+    if (character == HIDDEN_HASH)
+        return '#';
+    return character;
 }
 
 bool command_words_split(const char *value, struct command_words *words, struct failure *failure)

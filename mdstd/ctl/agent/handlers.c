@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 #include <utlist.h>
 
 #include "base/memory.h"
@@ -59,11 +58,12 @@ static void drop_first(struct handlers *handlers)
     free(call);
 }
 
-static void on_exit_status(void *context, int status)
+static void on_exit_status(void *context, int status, int signal)
 {
     struct handlers *handlers = context;
     struct failure words;
 
+    (void)signal;
     failure_set(&words, "exit status %d", status);
     log_call(handlers->calls, words.text);
     drop_first(handlers);
@@ -86,24 +86,22 @@ static void spawn(struct handlers *handlers, const struct section *section)
     struct command_words words = section->command;
     char **arguments = arguments_unpack(words.bytes, words.size);
     char **variables = memory_new(json_object_size(call->variables) + 1, sizeof *variables);
-    const int streams[] = {child_input(call->input, strlen(call->input)), STDOUT_FILENO,
-                           STDERR_FILENO};
+    const struct process_options options = {{arguments, handlers->folder, variables},
+                                            call->input,
+                                            strlen(call->input),
+                                            .on_exit = on_exit_status,
+                                            .context = handlers};
     size_t count = 0;
 
     for (void *at = json_object_iter(call->variables); at != NULL;
          at = json_object_iter_next(call->variables, at))
         variables[count++] = field_format("%s=%s", json_object_iter_key(at),
                                           json_string_value(json_object_iter_value(at)));
-    if (streams[STDIN_FILENO] >= 0)
-        handlers->process =
-            process_start(handlers->base, &(struct launch){arguments, handlers->folder, variables},
-                          streams, on_exit_status, handlers);
+    handlers->process = process_start(handlers->base, &options);
     if (handlers->process != NULL)
         timer_set(handlers->overdue, section->timeout);
     else
         log_call(call, strerror(errno));
-    if (streams[STDIN_FILENO] >= 0)
-        close(streams[STDIN_FILENO]);
     while (count > 0)
         free(variables[--count]);
     free(variables);

@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -61,16 +60,6 @@ char **arguments_unpack(char *words, size_t size)
     return arguments;
 }
 
-int child_input(const void *bytes, size_t size)
-{
-    const int fd = memfd_create("input", MFD_CLOEXEC);
-
-    if (fd < 0 || pwrite(fd, bytes, size, 0) == (ssize_t)size)
-        return fd;
-    close(fd);
-    return -1;
-}
-
 /* Returns only after a failure. */
 static void execute(const struct launch *launch, struct failure *failure)
 {
@@ -124,14 +113,6 @@ pid_t child_start(const struct launch *launch, const int streams[3])
         become_command(launch, streams, parent);
     sigprocmask(SIG_SETMASK, &before, NULL);
     return child;
-}
-
-void child_close_streams(const int streams[3])
-{
-    for (int i = STDIN_FILENO; i <= STDERR_FILENO; i++) {
-        if (streams[i] >= 0)
-            close(streams[i]);
-    }
 }
 
 bool child_has_exited(pid_t child, siginfo_t *ending)

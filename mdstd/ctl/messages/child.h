@@ -9,13 +9,6 @@
 #include <stdbool.h>
 
 #include "base/failure.h"
-#include "base/usec.h"
-
-/* How long output may pause once the command has exited, while something else holds its pipes. */
-#define TIME_FOR_OUTPUT (2 * SECOND)
-/* `setsid program &` may not have left the session yet when its script exits. */
-#define TIME_TO_LEAVE SECOND
-#define TIME_TO_CLEAN_UP (2 * SECOND)
 
 enum {
     EXIT_CANNOT_RUN = 127,
@@ -33,14 +26,8 @@ char *program_find(const char *word, const char *folder, struct failure *failure
 /* Words that each end with a NUL, as a list of arguments that points into them. To be freed. */
 char **arguments_unpack(char *words, size_t size);
 
-/* A file in memory, so that nothing waits for the command to read it. Returns -1 on failure. */
-int child_input(const void *bytes, size_t size);
-
 /* `streams` become its first three descriptors. Returns its id and its session's, or -1. */
 pid_t child_start(const struct launch *launch, const int streams[3]);
-
-/* Closes those that are not -1. */
-void child_close_streams(const int streams[3]);
 
 /* It stays a zombie until child_reap(), so that no other session can get its number. */
 bool child_has_exited(pid_t child, siginfo_t *ending);

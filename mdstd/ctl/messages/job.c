@@ -1,7 +1,6 @@
 #include "ctl/messages/job.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +14,7 @@
 #include "ctl/base/complain.h"
 #include "ctl/base/session.h"
 #include "ctl/messages/payload.h"
+#include "ctl/messages/process.h"
 #include "graph/weight.h"
 #include "render/field.h"
 #include "text/utf8.h"
@@ -24,15 +24,6 @@
 
 enum {
     KEPT_ERRORS_SIZE = 2048,
-};
-
-enum phase {
-    PHASE_RUNNING,
-    PHASE_DRAINING, /* it has exited, but its pipes are open */
-    /* From here on it has been answered for. */
-    PHASE_LEAVING,
-    PHASE_TERMINATED,
-    PHASE_KILLED,
 };
 
 /* One of the command's two output pipes. */
@@ -49,10 +40,11 @@ struct job {
     struct jobs *jobs;
     json_t *id;
     char *asker;
-    enum phase phase;
-    pid_t pid; /* -1 if it could not be started */
+    struct process *process; /* NULL if it could not be started */
     bool has_exited;
-    siginfo_t ending;
+    bool is_answered;
+    int status;
+    int signal;
     struct capture output;
     struct capture errors;
     struct event *timer;
@@ -89,12 +81,8 @@ static void describe_failure(struct payload *answer, const struct job *job, cons
 
 static void capture_close(struct capture *capture)
 {
-    if (capture->readable) {
-        int fd = event_get_fd(capture->readable);
-
+    if (capture->readable)
         event_free(capture->readable);
-        close(fd);
-    }
     free(capture->bytes);
 }
 
@@ -102,10 +90,10 @@ static void discard(struct job *job)
 {
     struct jobs *jobs = job->jobs;
 
-    if (job->pid > 0)
-        child_reap(job->pid);
     capture_close(&job->output);
     capture_close(&job->errors);
+    if (job->process != NULL)
+        process_release(job->process);
     event_free(job->timer);
     DL_DELETE(jobs->running, job);
     json_decref(job->id);
@@ -113,12 +101,6 @@ static void discard(struct job *job)
     free(job);
     if (jobs->running == NULL)
         jobs->on_idle(jobs->context);
-}
-
-static void enter(struct job *job, enum phase phase, usec_t span)
-{
-    job->phase = phase;
-    timer_set(job->timer, span);
 }
 
 static bool is_open(const struct capture *capture)
@@ -157,37 +139,28 @@ static void answer(struct job *job, const char *reason)
         memcpy(payload->bytes, job->output.bytes, payload->size);
         add_errors(job, request);
     }
+    job->is_answered = true;
+    event_del(job->timer);
     payload_put(payload, request);
     free(payload);
     json_object_set(request, "id", job->id);
     job->jobs->on_answer(job->jobs->context, request);
 }
 
-/* The pipes stay open, or a command that says something as it cleans up would die of SIGPIPE. */
-static void terminate(struct job *job)
-{
-    child_signal_session(job->pid, SIGTERM);
-    child_signal_session(job->pid, SIGCONT);
-    enter(job, PHASE_TERMINATED, TIME_TO_CLEAN_UP);
-}
-
 static void cancel(struct job *job, const char *reason)
 {
-    terminate(job);
+    process_end(job->process);
     answer(job, reason);
 }
 
 static void answer_with_ending(struct job *job)
 {
-    const siginfo_t *ending = &job->ending;
     struct failure reason = {""};
 
-    if (ending->si_code != CLD_EXITED)
-        failure_set(&reason, "ended by signal %d (%s)", ending->si_status,
-                    strsignal(ending->si_status));
-    else if (ending->si_status != 0)
-        failure_set(&reason, "exit status %d", ending->si_status);
-    enter(job, PHASE_LEAVING, TIME_TO_LEAVE);
+    if (job->signal != 0)
+        failure_set(&reason, "ended by signal %d (%s)", job->signal, strsignal(job->signal));
+    else if (job->status != 0)
+        failure_set(&reason, "exit status %d", job->status);
     answer(job, *reason.text ? reason.text : NULL);
 }
 
@@ -195,16 +168,25 @@ static void answer_with_ending(struct job *job)
 static void review(struct job *job)
 {
     const usec_t left = job->deadline - usec_min(job->deadline, clock_now());
-    const bool is_quiet = !is_open(&job->output) && !is_open(&job->errors);
 
     if (!job->has_exited)
         return;
-    if (job->phase <= PHASE_DRAINING && is_quiet)
+    if (!job->is_answered && !is_open(&job->output) && !is_open(&job->errors))
         answer_with_ending(job);
-    else if (job->phase <= PHASE_DRAINING)
-        enter(job, PHASE_DRAINING, usec_min(left, TIME_FOR_OUTPUT));
-    if (job->phase == PHASE_KILLED || (is_quiet && !child_signal_session(job->pid, 0)))
+    if (job->is_answered)
         discard(job);
+    else
+        timer_set(job->timer, usec_min(left, TIME_FOR_OUTPUT));
+}
+
+static void on_exit_status(void *context, int status, int signal)
+{
+    struct job *job = context;
+
+    job->has_exited = true;
+    job->status = status;
+    job->signal = signal;
+    review(job);
 }
 
 static void capture_read(struct capture *capture)
@@ -230,7 +212,7 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
 
     (void)what;
     capture_read(fd == event_get_fd(job->output.readable) ? &job->output : &job->errors);
-    if (job->output.has_overflowed && job->phase <= PHASE_DRAINING) {
+    if (job->output.has_overflowed && !job->is_answered) {
         failure_set(&reason, "ended: it printed more than the limit of %zu bytes",
                     job->output.most);
         cancel(job, reason.text);
@@ -255,48 +237,34 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
     struct job *job = context;
 
     (void)fd, (void)what;
-    if (job->phase == PHASE_RUNNING) {
-        cancel_overdue(job);
-    } else if (job->phase == PHASE_DRAINING) {
+    if (job->has_exited)
         answer_with_ending(job);
-    } else if (job->phase == PHASE_LEAVING) {
-        terminate(job);
-    } else {
-        child_signal_session(job->pid, SIGKILL);
-        job->phase = PHASE_KILLED;
-        review(job);
-    }
+    else
+        cancel_overdue(job);
+    review(job);
 }
 
-/* Returns the command's end of the pipe, or -1. */
-static int capture_open(struct job *job, struct capture *capture, size_t most)
+static void capture_open(struct job *job, struct capture *capture, int stream, size_t most)
 {
-    int ends[2];
-
-    if (pipe2(ends, O_CLOEXEC) < 0)
-        return -1;
-    fcntl(ends[0], F_SETFL, O_NONBLOCK);
     capture->most = most;
     capture->bytes = memory_new(most, 1);
-    capture->readable = event_new(job->jobs->base, ends[0], EV_READ | EV_PERSIST, on_readable, job);
+    capture->readable = event_new(job->jobs->base, process_pipe(job->process, stream),
+                                  EV_READ | EV_PERSIST, on_readable, job);
     event_add(capture->readable, NULL);
-    return ends[1];
 }
 
 static bool spawn(struct job *job, const struct line *question, struct failure *failure)
 {
-    int streams[] = {child_input(question->body, question->size), -1, -1};
+    const struct process_options options = {
+        job->jobs->rules.launch,   question->body, question->size, .is_piped = true,
+        .on_exit = on_exit_status, .context = job};
 
-    if (streams[STDIN_FILENO] >= 0)
-        streams[STDOUT_FILENO] = capture_open(job, &job->output, job->jobs->rules.most_output);
-    if (streams[STDOUT_FILENO] >= 0)
-        streams[STDERR_FILENO] = capture_open(job, &job->errors, KEPT_ERRORS_SIZE);
-    if (streams[STDERR_FILENO] >= 0)
-        job->pid = child_start(&job->jobs->rules.launch, streams);
-    if (job->pid < 0)
-        failure_set(failure, "not run: %s", strerror(errno));
-    child_close_streams(streams);
-    return job->pid > 0;
+    job->process = process_start(job->jobs->base, &options);
+    if (job->process == NULL)
+        return failure_set(failure, "not run: %s", strerror(errno));
+    capture_open(job, &job->output, STDOUT_FILENO, job->jobs->rules.most_output);
+    capture_open(job, &job->errors, STDERR_FILENO, KEPT_ERRORS_SIZE);
+    return true;
 }
 
 static usec_t time_limit_for(const struct jobs *jobs, const json_t *question)
@@ -316,7 +284,7 @@ static bool has_room(const struct jobs *jobs, struct failure *failure)
     size_t count = 0;
 
     for (const struct job *job = jobs->running; job; job = job->next)
-        count += job->pid > 0 && (!job->has_exited || job->phase == PHASE_DRAINING);
+        count += job->process != NULL;
     return count < jobs->rules.most_at_once ||
            failure_set(failure, "not run: busy with the limit of %zu at once",
                        jobs->rules.most_at_once);
@@ -330,35 +298,25 @@ void jobs_start(struct jobs *jobs, const struct line *question)
     *job = (struct job){.jobs = jobs,
                         .id = json_incref(json_object_get(question->fields, "id")),
                         .asker = field_text(question->fields, "label"),
-                        .pid = -1,
                         .timer = evtimer_new(jobs->base, on_timer, job),
                         .time_limit = time_limit_for(jobs, question->fields)};
     job->deadline = clock_now() + job->time_limit;
     DL_APPEND(jobs->running, job);
     if (has_room(jobs, &reason) && spawn(job, question, &reason)) {
-        enter(job, PHASE_RUNNING, job->time_limit);
+        timer_set(job->timer, job->time_limit);
     } else {
         answer(job, reason.text);
         discard(job);
     }
 }
 
-void jobs_collect(struct jobs *jobs)
+void jobs_cancel(struct jobs *jobs, const char *reason)
 {
     for (struct job *job = jobs->running, *next; job; job = next) {
         next = job->next;
-        if (!job->has_exited && child_has_exited(job->pid, &job->ending)) {
-            job->has_exited = true;
-            review(job);
-        }
-    }
-}
-
-void jobs_cancel(struct jobs *jobs, const char *reason)
-{
-    for (struct job *job = jobs->running; job; job = job->next) {
-        if (job->phase <= PHASE_DRAINING)
+        if (!job->is_answered)
             cancel(job, reason);
+        review(job);
     }
 }
 
@@ -366,7 +324,6 @@ void jobs_free(struct jobs *jobs)
 {
     for (struct job *job = jobs->running, *next; job; job = next) {
         next = job->next;
-        child_signal_session(job->pid, SIGKILL);
         discard(job);
     }
 }

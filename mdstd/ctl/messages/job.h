@@ -23,7 +23,7 @@ struct jobs {
     struct job_rules rules;
     /* Gets an `answer` request for every question, and takes it over. */
     void (*on_answer)(void *context, json_t *answer);
-    void (*on_idle)(void *context); /* the last job's processes are gone */
+    void (*on_idle)(void *context); /* the last job's command has exited */
     void *context;
 
     struct job *running;
@@ -32,13 +32,10 @@ struct jobs {
 /* A question that cannot be taken is answered at once, with the reason. */
 void jobs_start(struct jobs *jobs, const struct line *question);
 
-/* To be called at SIGCHLD. */
-void jobs_collect(struct jobs *jobs);
-
 /* Ends every command, and gives the reason as its answer. That takes until on_idle(). */
 void jobs_cancel(struct jobs *jobs, const char *reason);
 
-/* Kills what is left, without an answer. */
+/* Without an answer. The loop then runs until what is left has been ended. */
 void jobs_free(struct jobs *jobs);
 
 #endif

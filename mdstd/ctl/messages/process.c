@@ -1,19 +1,27 @@
 #include "ctl/messages/process.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "ctl/base/session.h"
 #include "ctl/base/stops.h"
 
+/* `setsid program &` may not have left the session yet when its script exits. */
+#define TIME_TO_LEAVE SECOND
+
 enum {
-    STATUS_OF_SIGNAL = 128
+    STATUS_OF_SIGNAL = 128,
+    STREAM_COUNT = 3,
 };
 
 struct process {
     pid_t pid;
-    exit_handler *on_exit; /* NULL once it is released */
+    int pipes[STREAM_COUNT];                                /* our ends, or -1 */
+    void (*on_exit)(void *context, int status, int signal); /* NULL once it is released */
     void *context;
     struct event *child;
     struct event *timer;
@@ -21,8 +29,17 @@ struct process {
     bool has_exited;
 };
 
+static void close_all(const int streams[STREAM_COUNT])
+{
+    for (size_t i = 0; i < STREAM_COUNT; i++) {
+        if (streams[i] > STDERR_FILENO)
+            close(streams[i]);
+    }
+}
+
 static void destroy(struct process *process)
 {
+    close_all(process->pipes);
     event_free(process->child);
     event_free(process->timer);
     free(process);
@@ -50,9 +67,10 @@ static void on_child(evutil_socket_t number, short what, void *context)
     process->has_exited = true;
     if (process->on_exit == NULL)
         review_released(process);
+    else if (ending.si_code == CLD_EXITED)
+        process->on_exit(process->context, ending.si_status, 0);
     else
-        process->on_exit(process->context,
-                         ending.si_status + (ending.si_code == CLD_EXITED ? 0 : STATUS_OF_SIGNAL));
+        process->on_exit(process->context, STATUS_OF_SIGNAL + ending.si_status, ending.si_status);
 }
 
 static void on_timer(evutil_socket_t fd, short what, void *context)
@@ -72,24 +90,54 @@ static void on_timer(evutil_socket_t fd, short what, void *context)
     }
 }
 
-struct process *process_start(struct event_base *base, const struct launch *launch,
-                              const int streams[3], exit_handler *on_exit, void *context)
+/* The input is a file in memory, so that nothing waits for the command to read it. */
+static bool open_streams(struct process *process, const struct process_options *options,
+                         int *streams)
+{
+    const size_t size = options->input_size;
+
+    streams[STDIN_FILENO] = memfd_create("input", MFD_CLOEXEC);
+    if (streams[STDIN_FILENO] < 0 ||
+        (size > 0 && pwrite(streams[STDIN_FILENO], options->input, size, 0) != (ssize_t)size))
+        return false;
+    for (int i = STDOUT_FILENO; options->is_piped && i <= STDERR_FILENO; i++) {
+        int ends[2];
+
+        if (pipe2(ends, O_CLOEXEC) < 0)
+            return false;
+        fcntl(ends[0], F_SETFL, O_NONBLOCK);
+        process->pipes[i] = ends[0];
+        streams[i] = ends[1];
+    }
+    return true;
+}
+
+struct process *process_start(struct event_base *base, const struct process_options *options)
 {
     struct process *process = memory_new(1, sizeof *process);
+    int streams[STREAM_COUNT] = {-1, STDOUT_FILENO, STDERR_FILENO};
 
-    process->on_exit = on_exit;
-    process->context = context;
-    process->child = signal_catch(base, SIGCHLD, on_child, process);
-    process->timer = evtimer_new(base, on_timer, process);
-    process->pid = child_start(launch, streams);
-    if (process->pid > 0)
-        return process;
+    *process = (struct process){.pipes = {-1, -1, -1},
+                                .on_exit = options->on_exit,
+                                .context = options->context,
+                                .child = signal_catch(base, SIGCHLD, on_child, process),
+                                .timer = evtimer_new(base, on_timer, process)};
+    if (open_streams(process, options, streams))
+        process->pid = child_start(&options->launch, streams);
 
     const int error = errno;
 
+    close_all(streams);
+    if (process->pid > 0)
+        return process;
     destroy(process);
     errno = error;
     return NULL;
+}
+
+int process_pipe(const struct process *process, int stream)
+{
+    return process->pipes[stream];
 }
 
 void process_end(struct process *process)

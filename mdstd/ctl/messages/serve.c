@@ -75,6 +75,7 @@ void run_serve(const struct invocation *invocation)
     event_base_dispatch(serving.base);
     server_free(serving.server);
     stops_release(&stops);
+    event_base_dispatch(serving.base); /* until the last commands' processes are gone */
     event_base_free(serving.base);
     if (serving.status != EXIT_SUCCESS)
         exit(serving.status);

@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "ctl/base/client.h"
 #include "ctl/base/complain.h"
-#include "ctl/base/stops.h"
 
 /* For a daemon that takes no answer, and a command that even SIGKILL does not end. */
 static const struct timeval LONGEST_STOP = {.tv_sec = 4};
@@ -14,7 +13,6 @@ struct server {
     struct server_options options;
     struct jobs jobs;
     struct session *session;
-    struct event *child;
     struct event *stopped;
     bool is_away;
     bool is_stopping;
@@ -77,12 +75,6 @@ static void on_stopped(evutil_socket_t fd, short what, void *context)
     server->options.on_stopped(server->options.context);
 }
 
-static void on_child(evutil_socket_t number, short what, void *context)
-{
-    (void)number, (void)what;
-    jobs_collect(context);
-}
-
 struct server *server_start(struct event_base *base, const struct server_options *options)
 {
     struct server *server = memory_new(1, sizeof *server);
@@ -97,7 +89,6 @@ struct server *server_start(struct event_base *base, const struct server_options
                                  .context = server};
     server->session = session_open(base, server->options.daemon);
     server->stopped = evtimer_new(base, on_stopped, server);
-    server->child = signal_catch(base, SIGCHLD, on_child, &server->jobs);
     request_add_word(request, "topic", options->topic);
     session_request(server->session, request, on_line, server);
     return server;
@@ -117,7 +108,6 @@ void server_free(struct server *server)
 {
     jobs_free(&server->jobs);
     session_close(server->session);
-    event_free(server->child);
     event_free(server->stopped);
     free(server);
 }

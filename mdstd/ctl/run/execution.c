@@ -1,7 +1,6 @@
 #include "ctl/run/execution.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -27,7 +26,7 @@ enum {
 
 struct tap {
     struct execution *execution;
-    struct event *readable; /* NULL once the pipe is closed */
+    struct event *readable; /* NULL once the stream has ended */
     uint64_t offset;        /* of the buffer's start in the stream */
     size_t size;
     uint8_t bytes[BUFFER_SIZE];
@@ -63,13 +62,8 @@ struct execution {
 
 static void tap_close(struct tap *tap)
 {
-    if (tap->readable == NULL)
-        return;
-
-    const int fd = event_get_fd(tap->readable);
-
-    event_free(tap->readable);
-    close(fd);
+    if (tap->readable != NULL)
+        event_free(tap->readable);
     tap->readable = NULL;
 }
 
@@ -134,28 +128,24 @@ static void on_drained(evutil_socket_t fd, short what, void *context)
     plan_report(execution);
 }
 
-static void on_exit_status(void *context, int status)
+static void on_exit_status(void *context, int status, int signal)
 {
     struct execution *execution = context;
 
+    (void)signal;
     execution->status = status;
     timer_set(execution->drained, TIME_FOR_OUTPUT);
     plan_report(execution);
 }
 
-/* Returns the command's end of the pipe, or -1. */
-static int tap_open(struct execution *execution, enum stream stream)
+static void tap_open(struct execution *execution, enum stream stream, int fd)
 {
     struct tap *tap = &execution->taps[stream];
-    int ends[2];
 
-    if (pipe2(ends, O_CLOEXEC) < 0)
-        return -1;
-    fcntl(ends[0], F_SETFL, O_NONBLOCK);
     tap->execution = execution;
-    tap->readable = event_new(execution->base, ends[0], EV_READ | EV_PERSIST, on_readable, tap);
+    tap->readable = event_new(execution->base, process_pipe(execution->process, fd),
+                              EV_READ | EV_PERSIST, on_readable, tap);
     event_add(tap->readable, NULL);
-    return ends[1];
 }
 
 static bool has_begun(const struct execution *execution)
@@ -167,19 +157,20 @@ static void spawn(struct execution *execution)
 {
     struct tap *errors = &execution->taps[STREAM_ERRORS];
     char **arguments = arguments_unpack(execution->words, execution->options.task.words.left);
-    const struct launch launch = {arguments, .folder = execution->options.folder};
-    const int streams[] = {open("/dev/null", O_RDONLY | O_CLOEXEC),
-                           tap_open(execution, STREAM_OUTPUT), tap_open(execution, STREAM_ERRORS)};
+    const struct process_options options = {{arguments, .folder = execution->options.folder},
+                                            .is_piped = true,
+                                            .on_exit = on_exit_status,
+                                            .context = execution};
 
-    if (streams[STDIN_FILENO] >= 0 && streams[STDOUT_FILENO] >= 0 && streams[STDERR_FILENO] >= 0)
-        execution->process =
-            process_start(execution->base, &launch, streams, on_exit_status, execution);
-    if (execution->process == NULL) {
+    execution->process = process_start(execution->base, &options);
+    if (execution->process != NULL) {
+        tap_open(execution, STREAM_OUTPUT, STDOUT_FILENO);
+        tap_open(execution, STREAM_ERRORS, STDERR_FILENO);
+    } else {
         errors->size = (size_t)snprintf((char *)errors->bytes, sizeof errors->bytes,
                                         "cannot start the command: %s\n", strerror(errno));
         execution->status = EXIT_CANNOT_RUN;
     }
-    child_close_streams(streams);
     free(arguments);
 }
 
@@ -358,10 +349,10 @@ void execution_stop(struct execution *execution)
 
 void execution_free(struct execution *execution)
 {
-    if (execution->process != NULL)
-        process_release(execution->process);
     for (size_t i = 0; i < STREAM_COUNT; i++)
         tap_close(&execution->taps[i]);
+    if (execution->process != NULL)
+        process_release(execution->process);
     session_close(execution->session);
     event_free(execution->drained);
     event_free(execution->due);

@@ -7,7 +7,7 @@
 #include "ctl/base/client.h"
 #include "ctl/base/complain.h"
 #include "ctl/base/stops.h"
-#include "ctl/messages/child.h"
+#include "ctl/messages/process.h"
 #include "ctl/run/results.h"
 #include "ctl/signed/dispatch.h"
 #include "ctl/signed/order.h"

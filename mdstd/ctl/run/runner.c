@@ -4,7 +4,7 @@
 #include <utlist.h>
 
 #include "base/memory.h"
-#include "ctl/messages/child.h"
+#include "ctl/messages/process.h"
 #include "ctl/run/execution.h"
 #include "render/field.h"
 
