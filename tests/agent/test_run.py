@@ -129,7 +129,7 @@ def test_the_commands_end_with_run(mesh, agents, how):
 
 def test_the_timeout_ends_a_command_that_ignores_sigterm_and_runs_nothing_later(agents):
     agents.processes["n2"].send_signal(signal.SIGSTOP)
-    rows = agents.run(f"trap '' TERM; {SLEEPER}", "-t", 2, "--except", "n0", status=1)
+    rows = agents.run(f"trap '' TERM; {SLEEPER}", "-t", 3, "--except", "n0", status=1)
     agents.processes["n2"].send_signal(signal.SIGCONT)
     assert errors(rows) == {"n1": "ended at the --timeout", "n2": "no answer"}
     wait_for_the_end_of(sleepers(agents, ["n1"]))

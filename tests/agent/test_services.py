@@ -88,6 +88,22 @@ def test_it_waits_for_its_daemon_outlasts_it_and_passes_on_no_descriptor(mesh, i
     assert idle.lines("n0", "deep/inbox/file") == ["contents"]
 
 
+def test_it_needs_no_more_than_the_socket_for_users(mesh, idle):
+    mesh.stop("n0")
+    path = mesh.config_path("n0")
+    path.write_text(path.read_text().replace(
+        f"control = {mesh.socket_path('n0')}",
+        f"control = {mesh.folder}/own.sock\nuser_control = {mesh.socket_path('n0')}"))
+    mesh.start("n0")
+    mesh.settle()
+    idle.start("n0", text=f"{OPERATOR}[on gone]\n{NOTE}")
+    assert "reset" in ctl(mesh, "n0", "reset", status=1).stderr
+    assert idle.run("echo $MDST_SOCKET", "--to", "n0")["n0"]["stdout"] == (
+        f"{mesh.socket_path('n0')}\n")
+    mesh.stop("n2", how=signal.SIGTERM)
+    wait_until(lambda: idle.lines("n0", "events") == ["gone n2 yes"], "the handler")
+
+
 def test_a_reload_disturbs_only_what_has_changed(mesh, idle):
     slow = "echo >>begun; until test -e go; do sleep 0.02; done; echo done"
     same = f"{OPERATOR}[serve slow]\ncommand = sh -c '{slow}'\n"
@@ -135,11 +151,11 @@ def test_handlers_run_once_for_each_event_and_not_for_a_reset_or_a_restart(mesh,
     mesh.ask("n1", "reset")
     expect()
     mesh.stop("n0", how=signal.SIGTERM)
-    mesh.pause("n1")
+    mesh.stop("n1", how=signal.SIGTERM)
     mesh.start("n0")
     wait_until(lambda: mesh.ask("n0", "status")["nodes"] == 1, "a tree of one")
     keeps(lambda: idle.lines("n0", "events") == expected, "no event", 0.5)
-    mesh.resume("n1")
+    mesh.start("n1")
     expect()
     assert len(json.loads(idle.lines("n0", "input")[0])["tree"]) == 3
 

@@ -23,6 +23,10 @@ $(BUILD)/tests/fuzz/transfer_fuzz: $(call objects_under,mdstd/ctl/files) \
 	$(addprefix $(BUILD)/obj/mdstd/ctl/transfer/,wire.o download.o proof.o) \
 	$(addprefix $(BUILD)/obj/mdstd/ctl/,signed/operator_key.o base/complain.o)
 
+$(BUILD)/tests/fuzz/agent_fuzz: $(call objects_under,mdstd/ctl/signed mdstd/ctl/nodes mdstd/ctl/base) \
+	$(addprefix $(BUILD)/obj/mdstd/ctl/,run/wire.o run/lines.o agent/command_words.o)
+$(BUILD)/tests/fuzz/agent_fuzz: FUZZ_LIBS = -levent_core
+
 .PHONY: fuzz
 test-programs: $(FUZZ_PROGRAMS)
 
