@@ -16,4 +16,6 @@ enum {
     SHORTEST_BUNDLE = 3, /* of datagrams that a driver hands to the kernel as one */
 };
 
+#define TAG_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-."
+
 #endif

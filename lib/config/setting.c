@@ -10,8 +10,6 @@
 #include "config/routing_name.h"
 #include "graph/weight.h"
 
-#define TAG_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-."
-
 enum {
     MAX_TIMER_MS = 24 * 60 * 60 * 1000,
     MAX_HISTORY_KB = 2 * 1024 * 1024,

@@ -137,6 +137,23 @@ def test_an_inventory_has_its_variables_folders_and_is_never_run(tmp_path):
     assert "ansible-core" in run("mdstlab", "hosts", path, status=1, env={"PATH": "/-"}).stderr
 
 
+@pytest.mark.parametrize("text, said", [
+    ("[gpu]\na\n[rack-1]\nb\n[lab:children]\ngpu\n[büro]\nb\n[all]\nc\n", "left out: büro"),
+    ("a tags=gpu,lab\nb tags=rack-1\nc\n", ""),
+    (f'host,tags\na,"gpu, lab"\nb,rack-1 {"x" * 250}\nc,\n', "up to 255 bytes"),
+], ids=["inventory", "settings", "table"])
+def test_groups_become_tags(tmp_path, text, said):
+    rows, notes = table(save(tmp_path, "hosts", text))
+    tags = {"a": ["gpu", "lab"], "b": ["rack-1"], "c": []}
+    assert {row["name"]: row["tags"].split() for row in rows} == tags and said in notes
+    done = run("mdstlab", "configs", "--json", "--hosts", tmp_path / "hosts", "-o",
+               tmp_path / "out", "--control-group=adm", "--user-control=user.sock",
+               "--user-group=staff")
+    assert {host["name"]: host["tags"] for host in json.loads(done.stdout)["hosts"]} == tags
+    assert "control_group = adm\nuser_control = user.sock\nuser_group = staff\ntags = gpu lab\n" \
+        in (tmp_path / "out/a/mdstd.conf").read_text()
+
+
 def test_a_job_gives_its_hosts(tmp_path):
     outside = {key: value for key, value in os.environ.items()
                if not key.startswith(("SLURM", "PBS"))}

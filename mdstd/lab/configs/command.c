@@ -27,6 +27,9 @@ enum {
     OPTION_PORT,
     OPTION_LISTEN,
     OPTION_CONTROL,
+    OPTION_CONTROL_GROUP,
+    OPTION_USER_CONTROL,
+    OPTION_USER_GROUP,
     OPTION_ROUTING,
     OPTION_HELLO,
     OPTION_DEAD,
@@ -43,6 +46,9 @@ static const struct argp_option option_list[] = {
     {"port", OPTION_PORT, "N", 0, "The UDP port, or on 127.0.0.1 the first (7400)", 0},
     {"listen", OPTION_LISTEN, "ADDRESS", 0, "The address to listen on, such as ::", 0},
     {"control", OPTION_CONTROL, "PATH", 0, "The control socket", 0},
+    {"control-group", OPTION_CONTROL_GROUP, "GROUP", 0, "Who may use it, orders included", 0},
+    {"user-control", OPTION_USER_CONTROL, "PATH", 0, "A second socket, which takes no orders", 0},
+    {"user-group", OPTION_USER_GROUP, "GROUP", 0, "Who may use that", 0},
     {"routing", OPTION_ROUTING, "NAME", 0, ROUTING_NAMES, 0},
     {"hello-ms", OPTION_HELLO, "N", 0, "The longest silence towards a neighbour", 0},
     {"dead-ms", OPTION_DEAD, "N", 0, "The silence after which a neighbour is down", 0},
@@ -66,6 +72,12 @@ static const char **setting_for(int key, struct shared_settings *settings)
     switch (key) {
     case OPTION_CONTROL:
         return &settings->control;
+    case OPTION_CONTROL_GROUP:
+        return &settings->control_group;
+    case OPTION_USER_CONTROL:
+        return &settings->user_control;
+    case OPTION_USER_GROUP:
+        return &settings->user_group;
     case OPTION_ROUTING:
         return &settings->routing;
     case OPTION_HELLO:

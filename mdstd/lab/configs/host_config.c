@@ -47,6 +47,12 @@ static void write_listen(FILE *out, const char *address, uint16_t port)
             needs_brackets ? "]" : "", port);
 }
 
+static void write_unless_empty(FILE *out, const char *key, const char *value)
+{
+    if (value != NULL && *value != '\0')
+        config_write_setting(out, key, value);
+}
+
 static void write_node(FILE *out, const struct plan *plan, vertex_t vertex,
                        const struct shared_settings *settings)
 {
@@ -60,6 +66,10 @@ static void write_node(FILE *out, const struct plan *plan, vertex_t vertex,
     write_listen(out, settings->listen ? settings->listen : default_listen_address(plan, vertex),
                  placement->host->address.port);
     config_write_setting(out, "control", settings->control);
+    write_unless_empty(out, "control_group", settings->control_group);
+    write_unless_empty(out, "user_control", settings->user_control);
+    write_unless_empty(out, "user_group", settings->user_group);
+    config_write_setting(out, "tags", placement->host->tags);
     config_write_setting(out, "routing", settings->routing);
     config_write_setting(out, "allow_faults", settings->allow_faults);
     /* The daemon has no unkeyed mode, even with nobody to talk to. */

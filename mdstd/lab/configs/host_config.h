@@ -11,6 +11,9 @@
 struct shared_settings {
     const char *listen; /* an address without a port */
     const char *control;
+    const char *control_group; /* for these three, "" is as NULL */
+    const char *user_control;
+    const char *user_group;
     const char *routing;
     const char *allow_faults;
     const char *hello_ms;

@@ -12,6 +12,17 @@
 #include "lab/slug.h"
 #include "render/field.h"
 
+static json_t *tags_of(const struct host *host)
+{
+    json_t *tags = json_array();
+
+    for (const char *at = host->tags; at != NULL && *at != '\0'; at += strspn(at, " ")) {
+        json_array_append_new(tags, json_stringn(at, strcspn(at, " ")));
+        at += strcspn(at, " ");
+    }
+    return tags;
+}
+
 static json_t *host_value(const struct plan *plan, vertex_t vertex)
 {
     const struct placement *placement = &plan->placements[vertex];
@@ -32,6 +43,7 @@ static json_t *host_value(const struct plan *plan, vertex_t vertex)
                          "ssh_user", host->ssh_user, "ssh_port",
                          host->ssh_port ? json_integer(host->ssh_port) : json_null(), "neighbors",
                          neighbors));
+    json_object_set_new(value, "tags", tags_of(host));
     free(address);
     return value;
 }

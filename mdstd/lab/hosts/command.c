@@ -74,7 +74,7 @@ static void print_host(const struct host *host, uint16_t default_port)
     putchar(',');
     if (host->aliases != NULL)
         print_quoted(host->aliases);
-    putchar('\n');
+    printf(",%s\n", host->tags != NULL ? host->tags : "");
 }
 
 int hosts_main(int argc, char **argv)
@@ -86,7 +86,7 @@ int hosts_main(int argc, char **argv)
 
     bool done = hosts_load(&list, &request.source, request.port);
     if (done)
-        puts("name,address,port,user,ssh_host,ssh_port,aliases");
+        puts("name,address,port,user,ssh_host,ssh_port,aliases,tags");
     for (size_t i = 0; done && i < list.count; i++)
         print_host(&list.hosts[i], request.port);
     hosts_release(&list);

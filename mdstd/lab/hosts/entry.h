@@ -14,6 +14,7 @@ enum host_field {
     FIELD_SSH_HOST,
     FIELD_SSH_PORT,
     FIELD_ALIASES, /* between spaces */
+    FIELD_TAGS,    /* between spaces or commas */
     FIELD_COUNT,
 };
 

@@ -29,6 +29,7 @@ static const char *const FIELD_WORDS[FIELD_COUNT] = {
     [FIELD_SSH_HOST] = "sshhost",
     [FIELD_SSH_PORT] = "sshport",
     [FIELD_ALIASES] = "aliases",
+    [FIELD_TAGS] = "tags",
 };
 
 enum host_field host_field_named(const char *word)

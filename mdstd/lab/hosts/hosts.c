@@ -22,6 +22,7 @@ struct list_reader {
     json_t *place_by_key; /* of the names and the addresses so far */
     size_t repeats;
     bool has_warned; /* of a port */
+    json_t *bad_tags;
 };
 
 static char *copy_unless_empty(const char *text)
@@ -116,8 +117,41 @@ static void host_release(struct host *host)
     free(host->name);
     free(host->slug);
     free(host->aliases);
+    free(host->tags);
     free(host->ssh_user);
     free(host->ssh_host);
+}
+
+/* Groups are named for other purposes, so one that cannot be a tag is left out, and is no error. */
+static char *usable_tags(struct list_reader *reader, const char *words)
+{
+    char tags[MAX_TAGS_SIZE + 1] = "";
+    char *copy = field_format("%s", words);
+    size_t size = 0;
+
+    for (char *rest = copy, *tag; (tag = strtok_r(rest, " ,", &rest)) != NULL;) {
+        if (tag[strspn(tag, TAG_CHARACTERS)] == '\0' &&
+            size + (size > 0) + strlen(tag) <= MAX_TAGS_SIZE)
+            size +=
+                (size_t)snprintf(tags + size, sizeof tags - size, "%s%s", size > 0 ? " " : "", tag);
+        else
+            json_object_set_new(reader->bad_tags, tag, json_null());
+    }
+    free(copy);
+    return copy_unless_empty(tags);
+}
+
+static void note_bad_tags(const struct list_reader *reader)
+{
+    struct word_list tags = {0};
+    const char *tag;
+    json_t *unused;
+
+    json_object_foreach(reader->bad_tags, tag, unused) word_list_add(&tags, "%.60s", tag);
+    if (tags.text[0] != '\0')
+        note("%s: a host's tags hold letters, digits, _, - and ., up to %d bytes in all; left out: "
+             "%s",
+             reader->list->path, MAX_TAGS_SIZE, tags.text);
 }
 
 /* HOST:N and port=N mean the daemon's port, though MPI and ssh mean something else by it. */
@@ -206,6 +240,7 @@ static bool add_host(void *context, const struct host_entry *entry, struct failu
         if (place == NULL)
             place = json_object_get(reader->place_by_key, keys[1]);
         warn_of_port(reader, &host, entry);
+        host.tags = usable_tags(reader, entry->fields[FIELD_TAGS]);
         if (place != NULL) {
             done = allow_repeat(reader, &host, &list->hosts[json_integer_value(place)], entry,
                                 failure);
@@ -241,8 +276,10 @@ static void assign_slugs(struct host_list *list)
 
 bool hosts_parse(struct host_list *list, const struct input *input, uint16_t default_port)
 {
-    struct list_reader reader = {
-        .list = list, .default_port = default_port, .place_by_key = json_object()};
+    struct list_reader reader = {.list = list,
+                                 .default_port = default_port,
+                                 .place_by_key = json_object(),
+                                 .bad_tags = json_object()};
     enum inventory_format format = inventory_format_of(input);
 
     *list = (struct host_list){.path = input->path};
@@ -250,6 +287,8 @@ bool hosts_parse(struct host_list *list, const struct input *input, uint16_t def
     bool done = (format != NO_INVENTORY ? inventory_read(input, format, add_host, &reader)
                                         : host_lines_read(input, add_host, &reader)) &&
                 (list->count > 0 || complain("%s: there is no host in it", input->path));
+    note_bad_tags(&reader);
+    json_decref(reader.bad_tags);
     json_decref(reader.place_by_key);
     if (done && reader.repeats > 0)
         note("%s: a host that is listed again counts once; repeats: %zu", input->path,

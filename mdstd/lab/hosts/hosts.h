@@ -14,6 +14,7 @@ struct host {
     char *name;    /* unique, whatever the letter case */
     char *slug;    /* its folder, and its section in the neighbours' files */
     char *aliases; /* between spaces, or NULL */
+    char *tags;    /* likewise, and as a daemon takes them */
     struct endpoint address;
     char *ssh_user; /* NULL and 0 leave these three to the address and to ssh's own settings */
     char *ssh_host;

@@ -97,11 +97,11 @@ static bool take_settings(struct host_entry *entry, struct row *row, struct fail
                 return failure_set(failure, "%s= needs exactly one value", key);
             entry->fields[field] = value;
         } else if (value != NULL && !has_slots) {
-            return failure_set(
-                failure,
-                "\"%.40s=\" is none of user=, port=, ssh_host= and ssh_port=; of a genders file "
-                "give the first column, and an inventory needs a [group]",
-                key);
+            return failure_set(failure,
+                               "\"%.40s=\" is none of user=, port=, ssh_host=, ssh_port= and "
+                               "tags=; of a genders file "
+                               "give the first column, and an inventory needs a [group]",
+                               key);
         } else if (*key != '\0' && !has_slots) {
             row->cells[row->count++] = key;
         }

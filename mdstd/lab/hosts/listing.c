@@ -24,8 +24,7 @@ static const char *const VARIABLES[FIELD_COUNT][3] = {
 struct walk {
     const char *path;
     json_t *listing;
-    json_t *seen_groups;
-    json_t *seen_hosts;
+    json_t *tags;    /* by host: its groups, between spaces */
     json_t *ignored; /* variables that ssh would need */
     host_visitor *visit;
     void *context;
@@ -84,6 +83,7 @@ static bool visit_host(struct walk *walk, const char *name)
                                variable);
     if (done) {
         entry.fields[FIELD_NAME] = name;
+        entry.fields[FIELD_TAGS] = field_string(walk->tags, name);
         if (*values[FIELD_ADDRESS] == '\0')
             entry.fields[FIELD_ADDRESS] = name;
         else if (*values[FIELD_SSH_HOST] == '\0')
@@ -96,37 +96,67 @@ static bool visit_host(struct walk *walk, const char *name)
     return done || complain("%s: the host \"%.80s\": %s", walk->path, name, failure.text);
 }
 
+static const char *name_of(const json_t *value)
+{
+    const json_t *unsafe = json_object_get(value, "__ansible_unsafe");
+
+    return json_string_value(unsafe != NULL ? unsafe : value);
+}
+
 static bool is_first_sight(json_t *seen, const char *name)
 {
     return name != NULL && json_object_get(seen, name) == NULL &&
            json_object_set_new(seen, name, json_null()) == 0;
 }
 
-/* Each group's hosts in their order, and then its children's. */
-static bool visit_groups(struct walk *walk)
+/* A set, in the order of the group's own hosts and then its children's. */
+static json_t *hosts_below(const json_t *listing, const char *top)
 {
-    json_t *waiting = json_pack("[s]", "all");
-    bool done = true;
+    json_t *waiting = json_pack("[s]", top);
+    json_t *seen_groups = json_object();
+    json_t *found = json_object();
 
-    while (done && json_array_size(waiting) > 0) {
-        const char *name = json_string_value(json_array_get(waiting, json_array_size(waiting) - 1));
+    while (json_array_size(waiting) > 0) {
+        const char *name = name_of(json_array_get(waiting, json_array_size(waiting) - 1));
         const json_t *group =
-            is_first_sight(walk->seen_groups, name) ? json_object_get(walk->listing, name) : NULL;
+            is_first_sight(seen_groups, name) ? json_object_get(listing, name) : NULL;
         const json_t *hosts = json_object_get(group, "hosts");
         const json_t *children = json_object_get(group, "children");
 
         json_array_remove(waiting, json_array_size(waiting) - 1);
         for (size_t i = json_array_size(children); i-- > 0;)
             json_array_append(waiting, json_array_get(children, i));
-        for (size_t i = 0; done && i < json_array_size(hosts); i++) {
-            const json_t *host = json_array_get(hosts, i);
-            const json_t *unsafe = json_object_get(host, "__ansible_unsafe");
-
-            name = json_string_value(unsafe != NULL ? unsafe : host);
-            done = !is_first_sight(walk->seen_hosts, name) || visit_host(walk, name);
-        }
+        for (size_t i = 0; i < json_array_size(hosts); i++)
+            is_first_sight(found, name_of(json_array_get(hosts, i)));
     }
     json_decref(waiting);
+    json_decref(seen_groups);
+    return found;
+}
+
+static void tag_hosts(struct walk *walk, const char *group)
+{
+    json_t *hosts = hosts_below(walk->listing, group);
+    const char *host;
+    json_t *unused;
+
+    json_object_foreach(hosts, host, unused) json_object_set_new(
+        walk->tags, host, json_sprintf("%s %s", field_string(walk->tags, host), group));
+    json_decref(hosts);
+}
+
+static bool visit_hosts(struct walk *walk)
+{
+    json_t *hosts = hosts_below(walk->listing, "all");
+    const char *name;
+    json_t *unused;
+    bool done = true;
+
+    json_object_foreach(walk->listing, name,
+                        unused) if (strcmp(name, "all") != 0 && strcmp(name, "ungrouped") != 0)
+        tag_hosts(walk, name);
+    json_object_foreach(hosts, name, unused) done = done && visit_host(walk, name);
+    json_decref(hosts);
     return done;
 }
 
@@ -156,10 +186,9 @@ bool listing_read(const struct input *input, host_visitor *visit, void *context)
 {
     blank_odd_values(input->text);
 
-    struct walk walk = {input->path,   input_parse_json(input), json_object(),
-                        json_object(), json_object(),           visit,
+    struct walk walk = {input->path, input_parse_json(input), json_object(), json_object(), visit,
                         context};
-    bool done = walk.listing != NULL && visit_groups(&walk);
+    bool done = walk.listing != NULL && visit_hosts(&walk);
     struct word_list ignored = {0};
     const char *name;
     json_t *unused;
@@ -169,8 +198,7 @@ bool listing_read(const struct input *input, host_visitor *visit, void *context)
         note("%s: not used, so ssh's own configuration must cover them: %s", input->path,
              ignored.text);
     json_decref(walk.listing);
-    json_decref(walk.seen_groups);
-    json_decref(walk.seen_hosts);
+    json_decref(walk.tags);
     json_decref(walk.ignored);
     return done;
 }

@@ -76,6 +76,8 @@ static void tidy_line(struct tidier *tidier, char *line)
         }
         if (range_size(line) > 0)
             range_end = line + range_size(line);
+        if (follows_blank && strncmp(line, "tags=", strlen("tags=")) == 0)
+            range_end = line + strcspn(line, " \t");
         /* As in "slots = 4" and "[1, 2]". */
         if (blanks > 0 && (line < range_end || line[blanks] == '=' ||
                            (tidier->out > first_out && tidier->out[-1] == '='))) {
