@@ -67,6 +67,13 @@ def _network(parser: ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="for the losses")
 
 
+def _up(parser: ArgumentParser) -> None:
+    parser.add_argument("--auto", action="store_true",
+                        help="let the daemons measure every link's weight")
+    parser.add_argument("--agent", type=Path, metavar="FILE",
+                        help="run an agent with this file beside each daemon")
+
+
 def _page(parser: ArgumentParser) -> None:
     parser.add_argument("-s", "--socket", type=Path, metavar="PATH",
                         help="show the mesh of the daemon with this control socket instead")
@@ -90,8 +97,7 @@ def _build_parser() -> ArgumentParser:
         return subparser
 
     add("up", commands.up, "start a daemon for each node of a graph, and wait until stable",
-        _place, _waiting, _network).add_argument(
-            "--auto", action="store_true", help="let the daemons measure every link's weight")
+        _place, _waiting, _network, _up)
     add("status", commands.status, "show every node's state", _place).add_argument(
         "--json", action="store_true", help="print JSON")
     ctl = add("ctl", commands.ctl, "run mdstctl at a node", _place)

@@ -10,7 +10,8 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from . import demo, faults, lifecycle, processes, report
+from . import agents, demo, faults, lifecycle, processes, report
+from .agent_files import OPERATOR_KEY
 from .errors import MeshError
 from .graph import read_mesh
 from .play import play as play_scenario
@@ -27,11 +28,13 @@ def up(args: Namespace) -> None:
     mesh = _plan(args, args.dir)
     for link in mesh.links:
         link.auto = args.auto
-    with Progress() as progress, lifecycle.starting(mesh, progress) as pids:
+    with Progress() as progress, lifecycle.starting(mesh, progress, agent_file=args.agent) as pids:
         progress.clear()
         print(f"Started {counted(len(mesh.nodes), 'daemon')} with "
               f"{counted(len(mesh.links), 'link')} in {mesh.folder}", flush=True)
         parts = None if args.no_wait else settle(mesh, pids, progress, args.timeout)
+        if parts is not None:
+            agents.await_serving(mesh, pids)
     if parts is not None:
         _print_settled(progress, parts)
 
@@ -65,6 +68,8 @@ def ctl(args: Namespace) -> None:
     node = mesh.find_node(args.node)
     if node not in processes.running(mesh):
         raise MeshError(f"{node} is not running; `revive {node}` starts it")
+    if (mesh.folder / OPERATOR_KEY).exists():
+        os.environ["MDST_OPERATOR_KEY"] = str(mesh.folder / OPERATOR_KEY)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     os.execv(find_program("mdstctl"), ["mdstctl", "-s", str(mesh.socket_path(node)), *args.rest])
 
@@ -133,7 +138,10 @@ def kill(mesh: Mesh, args: Namespace) -> None:
 
 @_then_settle
 def revive(mesh: Mesh, args: Namespace) -> None:
-    faults.revive(mesh, _nodes_named(mesh, args.nodes))
+    nodes = _nodes_named(mesh, args.nodes)
+    faults.revive(mesh, nodes)
+    if not args.no_wait:
+        agents.await_serving(mesh, nodes)
 
 
 def _nodes_named(mesh: Mesh, words: list[str]) -> list[str]:

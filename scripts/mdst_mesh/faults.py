@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import signal
 
-from . import configs, control, processes
+from . import agents, configs, control, processes
 from .errors import MeshError, signals_deferred
 from .progress import Progress
 from .state import Link, Mesh
@@ -37,6 +37,7 @@ def kill(mesh: Mesh, nodes: list[str], gently: bool = False) -> None:
             raise MeshError(f"{node} is not running")
     processes.stop(mesh.folder, [pids[node] for node in nodes],
                    signal.SIGTERM if gently else signal.SIGKILL)
+    processes.stop_agents(mesh.folder, nodes)
 
 
 def revive(mesh: Mesh, nodes: list[str]) -> None:
@@ -55,6 +56,7 @@ def revive(mesh: Mesh, nodes: list[str]) -> None:
     for link in mesh.links:
         if link.cut and started.keys() & {link.a, link.b}:
             _order_link(mesh, link)
+    agents.start(mesh, nodes)
 
 
 def _order_link(mesh: Mesh, link: Link) -> None:

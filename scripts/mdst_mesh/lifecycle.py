@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from . import configs, processes
+from . import agents, configs, processes
 from .errors import MeshError, signals_deferred
 from .progress import Progress
 from .state import Mesh, check_ownership, no_mesh_in
@@ -43,7 +43,8 @@ def locked(folder: Path, wait: bool = True) -> Iterator[None]:
 
 
 @contextmanager
-def starting(mesh: Mesh, progress: Progress, lasting: bool = True) -> Iterator[dict[str, int]]:
+def starting(mesh: Mesh, progress: Progress, lasting: bool = True,
+             agent_file: Path | None = None) -> Iterator[dict[str, int]]:
     """Starts every daemon, and gives their process ids.
 
     They outlive the caller's block only if it succeeds and they are `lasting`.
@@ -54,7 +55,7 @@ def starting(mesh: Mesh, progress: Progress, lasting: bool = True) -> Iterator[d
             held.enter_context(locked(mesh.folder, wait=False))
             _claim(mesh.folder)
             undo.callback(_remove, mesh.folder, mesh.made_directories)
-        yield _launch(mesh, progress)
+        yield _launch(mesh, progress, agent_file)
         if lasting:
             undo.pop_all()
 
@@ -84,6 +85,7 @@ def _remove(folder: Path, made_directories: int) -> int:
 def _stop_all(folder: Path) -> int:
     """With SIGKILL: goodbyes would only start repairs that nobody waits for."""
     stopped: set[str] = set()
+    processes.stop_agents(folder)
     while found := processes.find_all(folder):  # A sanitized daemon forks as it exits.
         processes.stop(folder, found.values())
         stopped.update(found)
@@ -107,7 +109,10 @@ def _claim(folder: Path) -> None:
     if processes.find_all(folder):
         raise MeshError(f"a mesh is already up in {folder}; take it `down`, or give --dir")
     for leftover in folder.iterdir():
-        leftover.unlink()
+        if leftover.is_dir() and not leftover.is_symlink():
+            shutil.rmtree(leftover)
+        else:
+            leftover.unlink()
     (folder / MARK).touch()
 
 
@@ -121,10 +126,14 @@ def _choose_addresses(mesh: Mesh) -> None:
     raise MeshError("cannot bind to an address in 127.0.0.0/8: is the loopback interface up?")
 
 
-def _launch(mesh: Mesh, progress: Progress) -> dict[str, int]:
+def _launch(mesh: Mesh, progress: Progress, agent_file: Path | None) -> dict[str, int]:
     _choose_addresses(mesh)
     mesh.save(configs.texts_of(mesh, mesh.nodes))
     configs.write_key(mesh)
+    if agent_file:
+        agents.write_folders(mesh, agent_file)
     if mesh.settings.needs_relay:
         processes.start_relay(mesh)
-    return processes.start_daemons(mesh, mesh.nodes, progress)
+    pids = processes.start_daemons(mesh, mesh.nodes, progress)
+    agents.start(mesh, mesh.nodes)
+    return pids

@@ -16,12 +16,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from . import agent_files
 from .errors import MeshError, signals_deferred
 from .programs import find_program
 from .progress import Progress
 from .state import Mesh
 
 RELAY = "(relay)"  # in place of a node's slug
+AGENT = "(agent) "  # before a node's slug
 RELAY_LOG = "relay.out"
 RELAY_MODULE = f"{__package__}.relay_process"
 STARTING_AT_ONCE = 8
@@ -104,6 +106,31 @@ def start_relay(mesh: Mesh) -> None:
             raise MeshError(f"the relay did not start: {_last_line(log)}")
 
 
+def agent_of(node: str) -> str:
+    return AGENT + node
+
+
+def agent_folder(mesh: Mesh, node: str) -> Path:
+    return mesh.folder / f"{node}.agent"
+
+
+def _agent_log(mesh: Mesh, node: str) -> Path:
+    return mesh.folder / f"{node}.agent.out"
+
+
+def start_agent(mesh: Mesh, node: str) -> None:
+    """Its commands find this build's mdstctl, and their own node's daemon."""
+    program = find_program("mdstctl")
+    environment = {**os.environ, "MDST_SOCKET": str(mesh.socket_path(node)),
+                   "PATH": os.pathsep.join([str(program.parent), *os.get_exec_path()])}
+    _spawn([str(program), "agent", str(agent_folder(mesh, node) / agent_files.CONFIG)], environment,
+           _agent_log(mesh, node), agent_of(node), setpgroup=0)
+
+
+def agent_has_ended(mesh: Mesh, node: str) -> MeshError:
+    return MeshError(f"the agent of {node} has ended: {_last_line(_agent_log(mesh, node))}")
+
+
 def has_ended(mesh: Mesh, node: str) -> MeshError:
     return MeshError(f"{node} has ended: {_last_line(mesh.log_path(node))}")
 
@@ -114,7 +141,7 @@ def _last_line(log: Path) -> str:
 
 
 def find_all(folder: Path) -> dict[str, int]:
-    """The process id of each live daemon, and of the relay."""
+    """The process id of each live daemon and agent, and of the relay."""
     pids = (int(entry) for entry in os.listdir("/proc") if entry.isdigit())
     return {role: pid for pid in pids if (role := _role_of(pid, folder))}
 
@@ -143,6 +170,12 @@ def stop(folder: Path, pids: Collection[int], number: signal.Signals = signal.SI
             time.sleep(0.002)
         if _children.pop(pid, None):
             os.waitpid(pid, 0)
+
+
+def stop_agents(folder: Path, nodes: Collection[str] | None = None) -> None:
+    """In order, so that they end their commands."""
+    stop(folder, [pid for role, pid in find_all(folder).items() if role.startswith(AGENT)
+                  and (nodes is None or role.removeprefix(AGENT) in nodes)], signal.SIGTERM)
 
 
 def is_alive(pid: int) -> bool:
@@ -182,4 +215,7 @@ def _role_of(pid: int, folder: Path) -> str | None:
     if len(words) == 3 and os.path.basename(words[0]) == "mdstd" and words[1] == "-c":
         config = Path(words[2])
         return config.stem if config.parent == folder else None
+    if len(words) == 3 and os.path.basename(words[0]) == "mdstctl" and words[1] == "agent":
+        own = Path(words[2]).parent
+        return agent_of(own.stem) if own.parent == folder else None
     return None
