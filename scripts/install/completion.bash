@@ -46,6 +46,8 @@ _mdst_complete_value() {
         [[ ${words[0]} == *mdstctl ]] || return 1
         _mdst_offer_lines < <(_mdst_ask tree label)
         ;;
+    --agent-user) _mdst_offer_lines < <(compgen -u) ;;
+    --control-group | --user-group) _mdst_offer_lines < <(compgen -g) ;;
     --topic | --parallel | --max-output) ;;
     --dir) _filedir -d ;;
     -s | --socket | -c | --config) _filedir ;;

@@ -27,7 +27,8 @@ $(PATHS_STAMP):
 SCRIPT_FILES = $(shell cd scripts && find mdst_* mdstctl -type f ! -name '*.pyc' ! -name '*.mk')
 MODULE_FILES = $(filter mdstctl/%,$(SCRIPT_FILES))
 COMPLETION := scripts/install/completion.bash
-EXAMPLES = $(filter-out conf/mdstd.service.in conf/mdstd.sysusers,$(wildcard conf/* docs/examples/*.[cp]*))
+UNITS := mdstd.service mdstd-agent.service
+EXAMPLES = $(filter-out %.in conf/mdstd.sysusers,$(wildcard conf/* docs/examples/*.[cp]*))
 
 # Python is asked once, and only by the targets that need it.
 folder_of_python = $(shell $(1) scripts/install/python-folder '$(PREFIX)' 2>/dev/null)
@@ -47,7 +48,7 @@ $(foreach f,$(wildcard man/*.[2-8]),$(call $(1),644,$f,$(MANDIR)/$(call man_path
 $(foreach f,README.md $(shell find docs -type f),$(call $(1),644,$f,$(DOCDIR)/$f))
 $(foreach f,$(EXAMPLES),$(call $(1),$(if $(filter %.py,$f),755,644),$f,$(DOCDIR)/examples/$(notdir $f)))
 $(foreach f,mdstd mdstctl,$(call $(1),644,$(COMPLETION),$(BASHCOMPDIR)/$f))
-$(call $(1),644,$(BUILD)/mdstd.service,$(UNITDIR)/mdstd.service)
+$(foreach f,$(UNITS),$(call $(1),644,$(BUILD)/$f,$(UNITDIR)/$f))
 $(call $(1),644,conf/mdstd.sysusers,$(SYSUSERSDIR)/mdstd.conf)
 endef
 
@@ -83,8 +84,10 @@ endef
 .PHONY: install uninstall deb
 
 install: all ## install under PREFIX (/usr/local), staged in DESTDIR if that is set
-	sed -e 's|@BINDIR@|$(BINDIR)|g; s|@SBINDIR@|$(SBINDIR)|g; s|@SYSCONFDIR@|$(SYSCONFDIR)|g' \
-		conf/mdstd.service.in > $(BUILD)/mdstd.service
+	for unit in $(UNITS); do \
+		sed -e 's|@BINDIR@|$(BINDIR)|g; s|@SBINDIR@|$(SBINDIR)|g; s|@SYSCONFDIR@|$(SYSCONFDIR)|g' \
+			-e 's|@RUNSTATEDIR@|$(RUNSTATEDIR)|g' conf/$$unit.in > $(BUILD)/$$unit || exit; \
+	done
 	sed -e 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|' \
 		-e 's|@VERSION@|$(VERSION)|; s|@RUN_PATH@|$(RUN_PATH)|' \
 		lib/client/libmdstctl.pc.in > $(BUILD)/libmdstctl.pc
@@ -94,7 +97,7 @@ install: all ## install under PREFIX (/usr/local), staged in DESTDIR if that is 
 	sed -i 's|"/run/|"$(RUNSTATEDIR)/|' "$(DESTDIR)$(PYTHONDIR)/mdstctl/connection.py"
 	$(UPDATE_LINKER)
 	$(if $(filter %/mdstlab,$(PROGRAMS)),$(call for_each_of_lab,install_file))
-	@$(RM) $(BUILD)/mdstd.service $(BUILD)/libmdstctl.pc
+	@$(RM) $(addprefix $(BUILD)/,$(UNITS)) $(BUILD)/libmdstctl.pc
 	@test -n "$(DESTDIR)" || test "$(PYTHONDIR)" = "$(call folder_of_python,python3)" || \
 		echo "For Python's 'import mdstctl': export PYTHONPATH=$(PYTHONDIR)"
 	@test -n "$(DESTDIR)" || pkg-config --variable pc_path pkg-config 2>/dev/null | \

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
@@ -15,14 +16,22 @@ from .configs import JOB
 from .deployment import default_folder, locked
 from .logs import logs
 from .plan import CONFIGS_OPTIONS
+from .work import work
 
 Command = Callable[[Namespace], bool]
+WORK_OPERANDS = {"run": "-- COMMAND ...", "put": "PATH ...", "get": "PATH DIR"}
 
 
 def seconds(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise ArgumentTypeError(f"'{text}' is not a positive whole number of seconds")
     return int(text)
+
+
+def user_name(text: str) -> str:
+    if not re.fullmatch(r"\w[\w.@-]*", text, re.ASCII):
+        raise ArgumentTypeError(f"{text!r} is not a user's name")
+    return text
 
 
 def alone(change: Command) -> Command:
@@ -52,8 +61,26 @@ def add_deploy_arguments(parser: ArgumentParser) -> None:
                         help="in the user's home (the default), or as a package under systemd")
     parser.add_argument("--user", metavar="NAME", help="the ssh user, where HOSTS names none")
     parser.add_argument("--ssh-config", type=Path, metavar="FILE", help="as ssh -F")
+    agent = parser.add_mutually_exclusive_group()
+    agent.add_argument("--agent", type=Path, metavar="FILE",
+                       help="run an agent with this file on every host, for run, put and get")
+    agent.add_argument("--no-agent", action="store_true", help="take the agent away again")
+    parser.add_argument("--agent-user", type=user_name, metavar="NAME",
+                        help="who runs the agent in package mode (default: mdstd-agent)")
     for option, (metavar, meaning) in CONFIGS_OPTIONS.items():
         parser.add_argument(option, dest=option, metavar=metavar, help=meaning)
+
+
+def add_work_arguments(parser: ArgumentParser, word: str) -> None:
+    parser.usage = f"%(prog)s [OPTION ...] {WORK_OPERANDS[word]}"
+    parser.epilog = f"Other options go to mdstctl; `mdstctl help {word}` lists them."
+    parser.allow_abbrev = False
+    parser.set_defaults(word=word)
+    parser.add_argument("--to", "--node", action="append", default=[], metavar="HOSTS",
+                        help="names, ranges and tags, as in ash,gpu[1-4],@rack3 (default: all)")
+    parser.add_argument("--except", dest="excepted", action="append", default=[], metavar="HOSTS",
+                        help="leave these out")
+    parser.add_argument("-j", "--json", action="store_true", help="print JSON")
 
 
 def add_other_arguments(parsers: dict[str, ArgumentParser]) -> None:
@@ -64,6 +91,9 @@ def add_other_arguments(parsers: dict[str, ArgumentParser]) -> None:
     parsers["ctl"].allow_abbrev = False
     parsers["logs"].add_argument("-f", "--follow", action="store_true",
                                  help="keep printing new lines")
+    parsers["logs"].add_argument("--agent", action="store_true", help="the agents' logs")
+    for word in WORK_OPERANDS:
+        add_work_arguments(parsers[word], word)
     parsers["draw"].add_argument("-o", "--output", default="cluster.svg", metavar="FILE",
                                  help="an .svg, .png, .pdf or .dot file, or - to print SVG "
                                  "(default: %(default)s)")
@@ -93,6 +123,9 @@ def make_parser() -> ArgumentParser:
     for name, action, meaning in (
             ("deploy", alone(commands.deploy), "install or update every host, and print the tree"),
             ("status", queries.status, "show each host's state, and the tree"),
+            ("run", work, "run a command on some hosts, or on all"),
+            ("put", work, "copy files and folders into the hosts' inboxes"),
+            ("get", work, "fetch a file or folder from each host, into DIR/HOST/"),
             ("ctl", queries.ctl, "run mdstctl on a host"),
             ("logs", logs, "print the logs of some hosts, or of all"),
             ("draw", queries.draw, "draw the hosts, their links and the tree"),
@@ -113,6 +146,13 @@ def parse(words: list[str]) -> Namespace:
     words = command_first(words)
     if words[:1] == ["ctl"]:
         return parse_with_rest(parser, words)
+    if words and words[0] in WORK_OPERANDS:
+        end = words.index("--") if "--" in words else len(words)
+        args, rest = parser.parse_known_args(words[:end])
+        args.rest = rest + words[end:]
+        if args.rest in ([], ["--"]):
+            parser.error(f"{args.word} takes {WORK_OPERANDS[args.word]}")
+        return args
     args, rest = parser.parse_known_args(words)
     # argparse gives up on the optional GRAPH when an option stands between it and HOSTS.
     if rest and not rest[0].startswith("-") and vars(args).get("graph", "") is None:

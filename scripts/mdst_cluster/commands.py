@@ -19,8 +19,6 @@ from .deployment import Deployment, Host, forget, names
 from .playbook import Playbook, require_ansible
 from .ssh import Ssh
 
-DEPLOY_STEPS = ("install", "configure", "start", "report")
-
 # Every host finishes a step before any takes the next, so both ends of a link always share a key.
 ROTATION_STEPS = {"add": "accept the new keys", "promote": "seal with the new keys",
                   "drop": "forget the old keys"}
@@ -41,9 +39,10 @@ def deploy(args: Namespace) -> bool:
             configs.adopt(draft, args.dir, deployment)
         print(f"Deploying to {counted(len(deployment.active), 'host')}, {deployment.mode} mode.")
         outcome = _playbook(args, deployment).run(
-            {**dict.fromkeys(deployment.leaving, ["remove"]),
-             **dict.fromkeys(deployment.active, DEPLOY_STEPS)},
-            timeout_s=args.timeout, payload=str(payload), version=deployment.version)
+            {**dict.fromkeys(deployment.leaving, _removal_steps(deployment)),
+             **dict.fromkeys(deployment.active, _deploy_steps(deployment))},
+            timeout_s=args.timeout, payload=str(payload), version=deployment.version,
+            labels=[row["label"] for row in configs.rows_in(args.dir)])
     print(f"Changed: {names(outcome.changed) or 'nothing'}.\n")
     report.print_cluster(deployment, outcome)
     if deployment.leaving:
@@ -74,7 +73,7 @@ def start(args: Namespace) -> bool:
     with _payload(deployment) as (payload, version):
         _set_stopped(args.dir, deployment, {*deployment.stopped} - started)
         outcome = _playbook(args, deployment).run(
-            {host: DEPLOY_STEPS if host.name in started else ["report"]
+            {host: _deploy_steps(deployment) if host.name in started else ["report"]
              for host in deployment.active},
             timeout_s=args.timeout, payload=str(payload), version=version)
     if deployment.version not in (None, version):
@@ -105,9 +104,10 @@ def rotate_keys(args: Namespace) -> bool:
 def remove(args: Namespace) -> bool:
     deployment = Deployment.require(args.dir)
     hosts = deployment.hosts + deployment.leaving
-    outcome = _playbook(args, deployment).run(dict.fromkeys(hosts, ["remove"]))
+    outcome = _playbook(args, deployment).run(dict.fromkeys(hosts, _removal_steps(deployment)))
     left = [host for host in hosts if host in outcome.errors]
     print(f"Removed from {len(hosts) - len(left)} of {len(hosts)} hosts.")
+    report.print_notes(outcome)
     report.print_errors(outcome.errors)
     if left and not args.force:
         deployment.hosts, deployment.leaving = left, []
@@ -115,6 +115,17 @@ def remove(args: Namespace) -> bool:
         raise MeshError("run remove again for the hosts above, or add --force to forget them")
     forget(args.dir)
     return not left
+
+
+def _deploy_steps(deployment: Deployment) -> list[str]:
+    steps = ["install", "configure", "start", "report"]
+    if deployment.agent is not None:
+        return [*steps, "agent"]
+    return [*steps, "retire"] if deployment.had_agent else steps
+
+
+def _removal_steps(deployment: Deployment) -> list[str]:
+    return ["retire", "remove"] if deployment.had_agent else ["remove"]
 
 
 def _playbook(args: Namespace, deployment: Deployment) -> Playbook:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import json
 import shutil
 import subprocess
@@ -11,10 +12,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from mdst_mesh.agent_files import OPERATOR_KEY, PUBLIC_KEY
 from mdst_mesh.errors import MeshError, signals_deferred
 from mdst_mesh.programs import find_program
 
-from .deployment import CONFIGS, INPUTS, RECORD, Deployment, Host
+from .deployment import AGENT, CONFIGS, ENTRIES, INPUTS, RECORD, Deployment, Host
 
 JOB = Path("job-hosts")  # this very object stands for the hosts of the Slurm or PBS job
 
@@ -29,16 +31,20 @@ def drafting(folder: Path) -> Iterator[Path]:
         except shutil.Error as error:
             _, _, cause = error.args[0][0]
             raise MeshError(f"cannot draft the change in {folder}: {cause}") from None
+        for name in OPERATOR_KEY, PUBLIC_KEY:
+            if (folder / OPERATOR_KEY).exists():
+                shutil.copy(folder / name, draft)
         yield Path(draft)
 
 
 def adopt(draft: Path, folder: Path, deployment: Deployment) -> None:
     deployment.save(draft)
     with signals_deferred():
-        for name in CONFIGS, INPUTS:
+        for name in ENTRIES:
             if (folder / name).exists():
                 (folder / name).rename(draft / f"{name}.old")
-            (draft / name).rename(folder / name)
+            if (draft / name).exists():
+                (draft / name).rename(folder / name)
         (draft / RECORD).replace(folder / RECORD)
 
 
@@ -82,8 +88,27 @@ def files_of(folder: Path, host: Host) -> dict[str, bytes]:
     return {path.name: path.read_bytes() for path in (own / "mdstd.conf", *own.glob("*.key"))}
 
 
+def agent_files_in(folder: Path) -> dict[str, tuple[bytes, bool]]:
+    """Each with whether it is a program."""
+    return {str(path.relative_to(folder / AGENT)):
+            (path.read_bytes(), bool(path.stat().st_mode & 0o100))
+            for path in sorted((folder / AGENT).rglob("*")) if path.is_file()}
+
+
+def is_of_job(folder: Path) -> bool:
+    return (folder / INPUTS / "hosts" / JOB).exists()
+
+
+def hosts_in_range(word: str) -> list[str]:
+    try:
+        table, _ = _mdstlab(["hosts", "-"], given=f'address\n"{word}"\n')
+    except MeshError as error:
+        raise MeshError(str(error).removeprefix("standard input:2: ")) from None
+    return [row["name"] for row in csv.DictReader(table.splitlines())]
+
+
 def neighbors_in(folder: Path) -> dict[str, list[str]]:
-    return {row["name"]: row["neighbors"] for row in _rows_in(folder)}
+    return {row["name"]: row["neighbors"] for row in rows_in(folder)}
 
 
 def list_hosts(folder: Path, deployment: Deployment) -> None:
@@ -93,10 +118,10 @@ def list_hosts(folder: Path, deployment: Deployment) -> None:
     sizes = _part_sizes({name: set(near).difference(deployment.stopped)
                          for name, near in neighbors.items() if name not in deployment.stopped})
     deployment.hosts = [Host(row["name"], row["ssh_host"], row["ssh_user"], row["ssh_port"],
-                             sizes.get(row["name"], 0)) for row in _rows_in(folder)]
+                             sizes.get(row["name"], 0)) for row in rows_in(folder)]
 
 
-def _rows_in(folder: Path) -> list[dict[str, Any]]:
+def rows_in(folder: Path) -> list[dict[str, Any]]:
     manifest = folder / CONFIGS / "hosts.json"
     try:
         return list(json.loads(manifest.read_bytes())["hosts"])
@@ -120,10 +145,11 @@ def _write_configs(folder: Path, arguments: list[str], originals: dict[Path, Pat
 
 
 def _mdstlab(arguments: list[str | Path], cwd: Path | None = None,
-             originals: dict[Path, Path] | None = None) -> tuple[str, str]:
+             originals: dict[Path, Path] | None = None,
+             given: str | None = None) -> tuple[str, str]:
     # Inherited descriptors stay open: the shell's <(...) names a file by one.
     done = subprocess.run([find_program("mdstlab"), *arguments], cwd=cwd, capture_output=True,
-                          encoding="utf-8", errors="replace", close_fds=False)
+                          encoding="utf-8", errors="replace", close_fds=False, input=given)
     notes = done.stderr.replace("mdstlab: ", "").strip()
     for copy, original in (originals or {}).items():
         notes = notes.replace(str(copy), str(original))

@@ -5,18 +5,26 @@ from __future__ import annotations
 import fcntl
 import json
 import os
+import shlex
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from mdst_mesh.agent_files import OPERATOR_KEY, PUBLIC_KEY
 from mdst_mesh.errors import MeshError
 from mdst_mesh.files import write_together
 
 RECORD = "deployment.json"
 CONFIGS = "configs"  # one folder a host, as `mdstlab configs` writes them; the keys live here
 INPUTS = "inputs"  # the hosts as a plain table, and a copy of the graph
+AGENT = "agent"  # the files that every agent gets
+ENTRIES = CONFIGS, INPUTS, AGENT, OPERATOR_KEY, PUBLIC_KEY  # all that there is beside the record
+
+# 1 and 2 do not say their number. Each format has only added fields, whose defaults are what the
+# earlier ones meant: 2 those from `origins` to `leaving`, and 3 the agent's.
+FORMAT = 3
 
 
 @dataclass(frozen=True)
@@ -30,8 +38,6 @@ class Host:
 
 @dataclass
 class Deployment:
-    """Every field has a default, since a record from an earlier version lacks the later ones."""
-
     mode: str = "rootless"
     ssh_config: str | None = None
     user: str | None = None
@@ -42,11 +48,16 @@ class Deployment:
     version: str | None = None  # a digest of the programs
     stopped: list[str] = field(default_factory=list)  # the names of hosts under maintenance
     leaving: list[Host] = field(default_factory=list)  # dropped by a deploy that has not finished
+    agent: str | None = None  # the user's file; empty if that was a pipe
+    agent_user: str | None = None
+    had_agent: bool = False  # so a host may still have one
 
     @staticmethod
     def load(folder: Path) -> Deployment | None:
         try:
             record = json.loads((folder / RECORD).read_text())
+            if (written_in := record.pop("format", FORMAT)) > FORMAT:
+                raise MeshError(f"{folder / RECORD} has format {written_in}, of a later release")
             return Deployment(hosts=[Host(**host) for host in record.pop("hosts")],
                               leaving=[Host(**host) for host in record.pop("leaving", [])],
                               **record)
@@ -63,7 +74,8 @@ class Deployment:
         return deployment
 
     def save(self, folder: Path) -> None:
-        write_together({folder / RECORD: json.dumps(asdict(self), indent=1) + "\n"})
+        record = {"format": FORMAT, **asdict(self)}
+        write_together({folder / RECORD: json.dumps(record, indent=1) + "\n"})
 
     @property
     def active(self) -> list[Host]:
@@ -83,6 +95,15 @@ class Deployment:
     def folder_on(self, host: Host) -> str:
         """Hosts in a lab often share one home, so the rootless folder bears the host's name."""
         return "/etc/mdstd" if self.mode == "package" else f"~/.mdstd/{host.name}"
+
+    def agent_folder_on(self, host: Host) -> str:
+        """Apart from the daemon's, since the user's work there outlasts a removal."""
+        return "/var/lib/mdstd-agent" if self.mode == "package" else f"~/.mdstd-agent/{host.name}"
+
+    def socket_word(self, host: Host) -> str:
+        """The control socket, for a shell."""
+        return ("/run/mdstd/mdstd.sock" if self.mode == "package"
+                else f"~/.mdstd/{shlex.quote(host.name)}/mdstd.sock")
 
 
 def names(hosts: Iterable[Host]) -> str:
@@ -112,6 +133,8 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def forget(folder: Path) -> None:
-    for name in (CONFIGS, INPUTS):
-        shutil.rmtree(folder / name, ignore_errors=True)
+    for entry in (folder / name for name in ENTRIES):
+        if entry.is_dir():
+            shutil.rmtree(entry)
+        entry.unlink(missing_ok=True)
     (folder / RECORD).unlink()

@@ -46,7 +46,7 @@ def logs(args: Namespace) -> bool:
     ssh = Ssh(deployment, args.ask_become_pass)
     with ExitStack() as running:
         readers = [Reader(host, running.enter_context(
-            ssh.running(host, _script(deployment, host, args.follow))),
+            ssh.running(host, _script(deployment, host, args.follow, args.agent))),
             f"{host.name}: " if len(hosts) > 1 else "") for host in hosts]
         _read_all(readers, args.follow)
         for reader in readers if not args.follow else ():
@@ -55,12 +55,14 @@ def logs(args: Namespace) -> bool:
     return not have_failed
 
 
-def _script(deployment: Deployment, host: Host, follow: bool) -> str:
+def _script(deployment: Deployment, host: Host, follow: bool, of_agent: bool) -> str:
     if deployment.mode == "package":
-        return "exec journalctl --unit mdstd --quiet --no-pager --output short-iso" + \
+        unit = "mdstd-agent" if of_agent else "mdstd"
+        return f"exec journalctl --unit {unit} --quiet --no-pager --output short-iso" + \
             (" --follow --lines all" if follow else "")
-    return (f"cd ~/.mdstd/{shlex.quote(host.name)} || exit; cat mdstd.log.1 2>/dev/null; "
-            f"exec tail -n +1 {'-F' if follow else ''} mdstd.log")
+    log = "agent.log" if of_agent else "mdstd.log"
+    return (f"cd ~/.mdstd/{shlex.quote(host.name)} || exit; cat {log}.1 2>/dev/null; "
+            f"exec tail -n +1 {'-F' if follow else ''} {log}")
 
 
 def _read_all(readers: list[Reader], follow: bool) -> None:

@@ -9,7 +9,6 @@ import shlex
 import shutil
 import signal
 import subprocess
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,12 +17,11 @@ from typing import Any
 from mdst_mesh.errors import MeshError
 from mdst_mesh.files import write_together
 
-from . import configs
+from . import configs, plan
 from .deployment import Host
-from .ssh import Ssh, connect_timeout
+from .ssh import Ssh, connect_timeout, scratch_folder
 
 PLAYBOOK = Path(__file__).parent / "ansible" / "playbook.yml"
-LONGEST_TEMPORARY_FOLDER = 50  # ssh's sockets go below it, and their paths hold 107 bytes
 
 Steps = Mapping[Host, Sequence[str]]  # as playbook.yml names them
 
@@ -32,6 +30,7 @@ Steps = Mapping[Host, Sequence[str]]  # as playbook.yml names them
 class Outcome:
     heard: set[Host] = field(default_factory=set)
     changed: set[Host] = field(default_factory=set)
+    notes: dict[str, set[Host]] = field(default_factory=dict)
     errors: dict[Host, str] = field(default_factory=dict)  # the first of each host
     troubles: dict[Host, str] = field(default_factory=dict)  # why there is no report, in brief
     reports: dict[Host, Any] = field(default_factory=dict)
@@ -39,6 +38,8 @@ class Outcome:
 
 def literal(value: object) -> object:
     """Ansible would otherwise read any text as a template."""
+    if isinstance(value, list):
+        return list(map(literal, value))
     return {"__ansible_unsafe": value} if isinstance(value, str) else value
 
 
@@ -55,20 +56,30 @@ class Playbook:
         variables.update(mode=self.ssh.deployment.mode, ansible_connection="ssh",
                          ansible_python_interpreter="python3",
                          ansible_ssh_common_args=shlex.join(self.ssh.options()))
+        variables.update(self._shared_variables())
         inventory = {"all": {
             "vars": {key: literal(value) for key, value in variables.items()},
             "hosts": {alias: self._host_variables(host, steps[host])
                       for alias, host in hosts.items()}}}
-        is_short = len(tempfile.gettempdir()) <= LONGEST_TEMPORARY_FOLDER
         # The inventory holds keys: its folder is private and short-lived.
-        with tempfile.TemporaryDirectory(prefix="mdst-", dir=None if is_short else "/tmp") as path:
-            write_together({Path(path, "inventory.json"): json.dumps(inventory)})
-            return _run_ansible(Path(path), hosts, self.ssh.password)
+        with scratch_folder() as scratch:
+            write_together({scratch / "inventory.json": json.dumps(inventory)})
+            return _run_ansible(scratch, hosts, self.ssh.password)
+
+    def _shared_variables(self) -> dict[str, object]:
+        deployment = self.ssh.deployment
+        files = configs.agent_files_in(self.folder)
+        return {"unset": plan.unset_by(deployment),
+                "agent_files": {name: [base64.b64encode(contents).decode(), is_program]
+                                for name, (contents, is_program) in files.items()},
+                "agent_user": deployment.agent_user or "mdstd-agent",
+                "at_boot": not configs.is_of_job(self.folder)}  # A job's hosts are only lent.
 
     def _host_variables(self, host: Host, steps: Sequence[str]) -> dict[str, object]:
         variables = {"ansible_host": host.ssh_host, "ansible_port": host.ssh_port,
-                     "ansible_user": self.ssh.user_at(host), "steps": steps,
-                     "folder": self.ssh.deployment.folder_on(host), "part_size": host.part_size}
+                     "ansible_user": self.ssh.user_at(host), "steps": tuple(steps),
+                     "folder": self.ssh.deployment.folder_on(host), "part_size": host.part_size,
+                     "agent_folder": self.ssh.deployment.agent_folder_on(host)}
         result = {key: literal(value) for key, value in variables.items() if value is not None}
         if "configure" in steps:
             result["files"] = {name: base64.b64encode(contents).decode()
@@ -125,6 +136,8 @@ def _collect(lines: Iterable[str], hosts: dict[str, Host]) -> Outcome:
     for event in (json.loads(line) for line in lines if line.startswith("{")):
         host, report = hosts[event["host"]], event["report"]
         outcome.heard.add(host)
+        if event.get("note"):
+            outcome.notes.setdefault(event["note"], set()).add(host)
         if event["error"] is not None:
             outcome.errors.setdefault(host, event["error"])
             outcome.troubles[host] = "unreachable" if event["unreachable"] else "cannot be asked"
@@ -134,6 +147,8 @@ def _collect(lines: Iterable[str], hosts: dict[str, Host]) -> Outcome:
         elif report:
             outcome.reports[host] = report
             outcome.troubles.pop(host, None)
+            if report.get("agent_trouble"):
+                outcome.errors.setdefault(host, report["agent_trouble"])
         elif event["changed"]:
             outcome.changed.add(host)
             if event["task"] not in announced:

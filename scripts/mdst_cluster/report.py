@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
-from .deployment import Deployment, Host
+from .deployment import Deployment, Host, names
 from .playbook import Outcome
 
 
@@ -17,6 +17,11 @@ def printable(text: str) -> str:
 def print_errors(errors: dict[Host, str]) -> None:
     for host, error in sorted(errors.items(), key=lambda item: item[0].name):
         print(printable(f"{host.name}: {' '.join(error.split())}"), file=sys.stderr)
+
+
+def print_notes(outcome: Outcome) -> None:
+    for note, hosts in outcome.notes.items():
+        print(printable(f"{names(hosts)}: {note}"), file=sys.stderr)
 
 
 def is_whole(deployment: Deployment, outcome: Outcome) -> bool:
@@ -44,6 +49,7 @@ def print_cluster(deployment: Deployment, outcome: Outcome) -> None:
                              f"As {host.name} sees it: {report['drawing']}")
     for drawing in trees.values():
         print(f"\n{printable(drawing)}", end="")
+    print_notes(outcome)
     print_errors(outcome.errors)
 
 
@@ -67,9 +73,14 @@ def _summary(deployment: Deployment, host: Host, outcome: Outcome) -> str:
     return ", ".join(words)
 
 
+def _has_agent(report: dict[str, Any]) -> bool | None:
+    return not report["agent_trouble"] if "agent_trouble" in report else None
+
+
 def as_json(deployment: Deployment, outcome: Outcome) -> dict[str, Any]:
     return {"hosts": [{"name": host.name, "state": _state(deployment, host, outcome),
                        "error": outcome.errors.get(host),
+                       "agent": _has_agent(outcome.reports.get(host, {})),
                        "status": outcome.reports.get(host, {}).get("status"),
                        **outcome.reports.get(host, {}).get("neighbors", {"neighbors": []})}
                       for host in deployment.hosts]}

@@ -1,6 +1,6 @@
 """A lab: hosts on one bridge, each with its own sshd, and the desk that deploys to them."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from install.machine import Machine
@@ -18,10 +18,10 @@ useradd --create-home --password '*' {USER}
 for home in /root /home/{USER}; do
     install -D -m 644 /run/desk.pub $home/.ssh/authorized_keys
 done
-mkdir -p /run/sshd
-ssh-keygen -q -t ed25519 -N '' -f /run/host_key
-/usr/sbin/sshd -f /dev/null -h /run/host_key
+ssh-keygen -q -t ed25519 -N '' -f /etc/host_key
 """
+START_SSHD = ("mkdir -p /run/sshd; /usr/sbin/sshd -f /dev/null -h /etc/host_key "
+              "-o 'Subsystem sftp internal-sftp'")
 
 
 class Lab(ExitStack):
@@ -68,6 +68,14 @@ class Lab(ExitStack):
     def solve(self, graph):
         return parse(self.desk.run(BUILD / "mdstlab", "solve", "--json", f"/root/{graph}").stdout)
 
+    @contextmanager
+    def powered_off(self, name):
+        with self.hosts[name].powered_off():
+            yield
+        self.hosts[name].shell(START_SSHD)
+        if not self.systemd:
+            self.hosts[name].shell("rm -rf /etc/cron.d/* /etc/crontab; cron")
+
     def drop(self, name, match):
         """Has the host drop the incoming packets that an nftables expression matches."""
         self._nft(name, "table inet fault { chain input { type filter hook input priority 0;"
@@ -92,4 +100,4 @@ class Lab(ExitStack):
         host.path("/run/desk.pub").write_text(
             self.desk.path("/root/.ssh/id_ed25519.pub").read_text())
         host.shell(f"ip address add {self.addresses[host.name]}/24 dev eth0\n"
-                   f"ip link set eth0 up\n{HOST_SETUP}")
+                   f"ip link set eth0 up\n{HOST_SETUP}{START_SSHD}")

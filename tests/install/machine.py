@@ -3,7 +3,7 @@
 import os
 import subprocess
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -28,16 +28,35 @@ def new_cgroup():
 
 class Machine:
     def __init__(self, name, lent=(), systemd=False):
-        self.name = name
-        self._cgroup = new_cgroup() if systemd else None
+        self.name, self._has_systemd = name, systemd
         with tempfile.TemporaryDirectory() as scratch:
+            self._start("unshare", *(f"--{kind}" for kind in NAMESPACES), "--fork", "--kill-child",
+                        Path(__file__).with_name("machine.sh"), scratch, name, *lent)
+
+    def _start(self, *command):
+        self._cgroup = new_cgroup() if self._has_systemd else None
+        with open(self._cgroup / "cgroup.procs" if self._cgroup else os.devnull, "w") as members:
             self._first = subprocess.Popen(
-                [*TIED_TO_PARENT, "unshare", *(f"--{kind}" for kind in NAMESPACES), "--fork",
-                 "--kill-child", Path(__file__).with_name("machine.sh"), scratch, name, *lent],
-                stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                env={**ENVIRONMENT, "CGROUP": self._cgroup or ""})
-            assert self._first.stdout.readline() == b"ready\n", f"{name} did not start"
+                [*TIED_TO_PARENT, *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                pass_fds=[members.fileno()],
+                env={**ENVIRONMENT, "CGROUP_FD": str(members.fileno()) if self._cgroup else ""})
+        assert self._first.stdout.readline() == b"ready\n", f"{self.name} did not start"
         self.pid = self._first.pid
+
+    @contextmanager
+    def powered_off(self):
+        """Every process ends, and /run is emptied. The other files and the network stay."""
+        with ExitStack() as held:
+            kept = {kind: held.enter_context(open(f"/proc/{self.pid}/ns/{NAMESPACES[kind]}"))
+                    for kind in NAMESPACES if kind != "pid"}
+            self.__exit__()
+            try:
+                yield
+            finally:
+                self._start("nsenter", *(f"--{kind}=/proc/{os.getpid()}/fd/{file.fileno()}"
+                                         for kind, file in kept.items()),
+                            "unshare", "--pid", "--fork", "--kill-child", "/boot.sh")
+        self.__enter__()
 
     def __enter__(self):
         with ExitStack() as undo:

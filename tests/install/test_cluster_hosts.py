@@ -19,7 +19,7 @@ def test_a_range_an_inventory_and_a_job(lab):
     assert printed.count("stable, sees 2 of 2 hosts") == 2
 
     # The new host answers only on a port that the inventory gives, and the user is in a folder.
-    lab.hosts["n10"].shell("/usr/sbin/sshd -f /dev/null -h /run/host_key -p 2222")
+    lab.hosts["n10"].shell("/usr/sbin/sshd -f /dev/null -h /etc/host_key -p 2222")
     lab.drop("n10", "tcp dport 22")
     lab.desk.path("/root/group_vars").mkdir()
     lab.write("group_vars/lab.yml", f"ansible_user: {USER}\n")

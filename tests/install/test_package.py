@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from install import installed
+from install import installed, work
 from install.lab import USER, Lab
 from install.machine import Machine, needs_root
 from support.verify import parse
@@ -184,3 +184,26 @@ def test_deploying_the_package(machine):
         cluster("remove")
         assert lab.hosts["a"].shell("cat /etc/mdstd/*") == "# mine\n"
         assert lab.hosts["b"].shell("ss -Hlun; find /etc /usr/sbin /var/cache -name 'mdstd*'") == ""
+
+
+def test_daily_work_under_systemd(machine):
+    with Lab(work.HOSTS, systemd=True) as lab:
+        shutil.copy(machine.path("/root/mdstd.deb"), lab.desk.path("/root"))
+        head = lab.hosts["head"]
+        work.deploy(lab, "root", "--deb", "mdstd.deb")
+        lab.cluster("deploy", "--agent", "agent.conf")
+        work.check_the_four_lines(lab)
+        assert work.outputs(lab, "id -un; cat /etc/mdstd/*.key; mdstctl reset; true") == \
+            dict.fromkeys(work.HOSTS, "mdstd-agent\n")
+        work.check_a_crash(lab)
+        work.check_a_reboot(lab)
+
+        head.shell("sed -i '/^.node./a control_group = adm' /etc/mdstd/mdstd.conf")
+        lab.cluster("deploy", "--agent-user", USER, "--user-group", "staff")
+        assert work.outputs(lab, "id -un; touch job.log") == dict.fromkeys(work.HOSTS, f"{USER}\n")
+        assert head.shell("stat -c %G /run/mdstd/{mdstd,user}.sock") == "adm\nstaff\n"
+        assert "Changed: nothing." in lab.cluster("deploy").stdout
+
+        assert "/var/lib/mdstd-agent" in lab.cluster("remove").stderr
+        assert head.shell("find /etc/systemd -name 'mdstd*'; ls -A /var/lib/mdstd-agent") == \
+            "job.log\n"

@@ -84,9 +84,18 @@ def test_a_cluster_record_deploys_again_and_finishes_its_rotation(stored, releas
     assert [(*host["ansible_user"].values(), *host["ansible_host"].values(), host["steps"][0])
             for host in cluster.last_hosts()] == \
         [(*login, "install") for name, login in logins.items() if name not in stopped]
+    old, new = (json.loads((top / "cluster/deployment.json").read_text())
+                for top in (release, stored))
+    assert new["format"] == 3 and new["agent"] is None
+    assert all(new[key] == old[key] for key in old.keys() - {"version"})
     cluster("rotate-keys")
     assert keys_in(stored / "cluster/configs") == \
         {path: [new] for path, (_, new) in keys_in(release / "cluster/configs").items()}
+
+
+def test_a_later_record_is_not_called_damaged(tmp_path):
+    (tmp_path / "deployment.json").write_text('{"format": 99}')
+    assert "of a later release" in MockCluster(tmp_path, tmp_path)("status", status=1).stderr
 
 
 def move_to_a_port_of_its_own(folder):

@@ -10,8 +10,10 @@ from ansible.plugins.callback import CallbackBase
 
 
 def emit(result: Any, error: str | None, unreachable: bool = False) -> None:
+    remark = re.match(r"note: (.*)", str(result._result.get("stderr")))
     print(json.dumps({"host": result._host.get_name(), "task": result.task_name, "error": error,
                       "unreachable": unreachable, "changed": result.is_changed(),
+                      "note": remark[1] if remark else result._result.get("note"),
                       "report": result._result.get("report")}), flush=True)
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import base64
 import os
 import platform
+import re
 import shutil
 import socket
 import tempfile
@@ -21,6 +22,32 @@ Files = Dict[str, bytes]  # by name; spelled so that Python 3.7 on a host can ru
 
 CONFIG = "mdstd.conf"
 MANIFEST = ".deployed"  # names the files that are ours to replace and delete
+ACCESS = re.compile(rb"(?im)^[ \t]*(control_group|user_group|user_control)[ \t]*=[ \t]*(.*?)\s*$")
+
+
+def access_in(config: bytes) -> dict[bytes, bytes]:
+    return {key.lower(): value for key, value in ACCESS.findall(config)}
+
+
+def with_access(module: AnsibleModule, folder: Path, config: bytes) -> bytes:
+    """Who may use the daemon is often settled on the host, so what the deploy leaves open stays."""
+    own = (folder / CONFIG).read_bytes() if (folder / CONFIG).exists() else b""
+    given = access_in(config)
+    added = {key: value for key, value in access_in(own).items()
+             if key not in given and key.decode() not in module.params["unset"]}
+    if module.params["group"]:  # The package's agent has a user of its own.
+        if module.params["has_agent"] and b"user_group" not in given:
+            added.setdefault(b"user_group", b"mdstd-agent")
+        if b"user_group" in {*given, *added} and b"user_control" not in given:
+            added.setdefault(b"user_control", b"/run/mdstd/user.sock")
+    lines = b"".join(b"%s = %s\n" % setting for setting in sorted(added.items()))
+    return config.replace(b"[node]\n", b"[node]\n" + lines, 1)
+
+
+def plain_access(config: bytes) -> dict[str, str]:
+    """Without quotes and comments."""
+    return {key.decode(): re.sub(r"""^(["'])(.*)\1.*|\s*[#;].*""", r"\2", value.decode())
+            for key, value in access_in(config).items()}
 
 
 def read_deployed(folder: Path) -> Files:
@@ -113,6 +140,8 @@ def main() -> None:
                        "state": {"choices": ["present", "absent"], "default": "present"},
                        "files": {"type": "dict", "no_log": True, "default": {}},
                        "group": {"type": "str"},
+                       "unset": {"type": "list", "elements": "str", "default": []},
+                       "has_agent": {"type": "bool", "default": False},
                        "mdstd": {"type": "path"},
                        "mdstctl": {"type": "path"},
                        "socket": {"type": "path"}},
@@ -122,6 +151,8 @@ def main() -> None:
     new = {name: base64.b64decode(text) for name, text in module.params["files"].items()}
     try:
         old = read_deployed(folder)
+        if new:
+            new[CONFIG] = with_access(module, folder, new[CONFIG])
         if new != old and module.params["state"] == "absent":
             remove(folder, old)
         elif new != old:
@@ -129,7 +160,7 @@ def main() -> None:
     except OSError as error:
         module.fail_json(msg=f"the files could not be changed: {error.filename or folder}: "
                          f"{error.strerror}")
-    module.exit_json(changed=new != old)
+    module.exit_json(changed=new != old, access=plain_access(new.get(CONFIG, b"")))
 
 
 if __name__ == "__main__":
