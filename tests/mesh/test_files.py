@@ -53,6 +53,7 @@ def test_wrong_operands_and_no_receiver(site):
         assert cause in site.put(source, status=1).stderr
     assert "No such file" in finish(site.start("b", "receive", site.folder / "none"), 1)
     site.receive("b")
+    assert "as its size says" in site.put("/proc/version", status=1).stderr
     assert "another client" in finish(site.start("b", "receive", site.folder), 1)
 
 

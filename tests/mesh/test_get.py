@@ -10,7 +10,8 @@ import subprocess
 
 import pytest
 
-from mesh.transfers import CHUNK, ECHO, SIGNED, STORED, TOPIC, finish, open_site, read_receipt
+from mesh.transfers import (CHUNK, ECHO, SIGNED, SINGLE, STORED, TOPIC, finish, open_site,
+                            read_receipt)
 from support.mdstctl import ctl
 from support.programs import run
 from support.waiting import wait_until
@@ -90,6 +91,23 @@ def test_neither_a_label_nor_a_link_leads_out_of_the_folder(site):
     assert "b (1): failed: cannot use" in get(site, "agent.conf", "--except", "c", status=1).stderr
     assert os.listdir(site.folder / "o/ut/%2E.%2F..%2Fa") == ["agent.conf"]
     assert site.names("a") == []
+
+
+def test_no_nodes_file_waits_for_anothers_of_the_same_name(site):
+    source = site.file(3 * CHUNK, "b/log")
+    site.agents["b"].send_signal(signal.SIGSTOP)
+    with site.mesh.connect("a") as agent:
+        agent.ask("serve", topic="mdstctl.get")
+        site.start("a", "get", "--key", site.folder / "key", "--except", "c", "log",
+                   site.folder / "o")
+        order, = struct.unpack_from("<Q", base64.b64decode(agent.read()["data"]), 64 + 32 + 1)
+        site.topic = f"mdstctl.get.{order:016x}"
+        with site.forging(b"log", b"no end", tail=SINGLE, patience=600) as (transfer, read):
+            while (receipt := read()).standing < STORED:
+                site.notice(ECHO, transfer, mark=receipt.stamp)
+        site.agents["b"].send_signal(signal.SIGCONT)
+        wait_until((site.folder / "o/b/log").exists, "the file from b")
+    assert site.have(["o/b"], source) and site.names("o/a") == ["log"]
 
 
 def test_a_log_that_grows_comes_as_it_was(site):

@@ -33,6 +33,7 @@ class Site:
     def __init__(self, mesh, stack, folder, seed):
         self.mesh, self.stack, self.folder, self.random = mesh, stack, folder, Random(seed)
         self.receivers = {}
+        self.topic = TOPIC  # of what is forged
         for z in mesh.address:
             (folder / z).mkdir()
 
@@ -87,7 +88,7 @@ class Site:
 
     def notice(self, kind, transfer, offset=0, body=b"", mark=1):
         data = struct.pack("<BQQQ", kind, transfer, mark, offset) + body
-        self.mesh.ask("a", "send", topic=TOPIC, data=base64.b64encode(data).decode())
+        self.mesh.ask("a", "send", topic=self.topic, data=base64.b64encode(data).decode())
 
     @contextmanager
     def forging(self, name, content, size=None, digest=None, tail=b"", patience=10):

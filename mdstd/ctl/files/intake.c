@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "base/usec.h"
 #include "ctl/files/draft.h"
+#include "render/field.h"
 
 struct intake {
     struct site site;
@@ -189,9 +190,15 @@ bool intake_publish(struct intake *intake, struct failure *failure)
 
 void intake_list_names(const struct intake *intake, json_t *names)
 {
+    struct stat folder = {0};
+
+    (void)fstat(intake->site.folder, &folder);
     for (size_t i = 0; i < intake->count; i++) {
         const char *path = intake->drafts[i].entry.path;
+        char *key =
+            field_format("%ju/%.*s", (uintmax_t)folder.st_ino, (int)strcspn(path, "/"), path);
 
-        json_object_setn_new_nocheck(names, path, strcspn(path, "/"), json_null());
+        json_object_set_new_nocheck(names, key, json_null());
+        free(key);
     }
 }

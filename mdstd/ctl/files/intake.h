@@ -23,7 +23,7 @@ bool intake_verify(struct intake *intake, const uint8_t digest[DIGEST_SIZE],
                    struct failure *failure);
 bool intake_publish(struct intake *intake, struct failure *failure);
 
-/* Adds the names that it takes in the folder itself, as keys of the object. */
+/* Adds a key to the object for each name that it takes in its folder, unlike any other folder's. */
 void intake_list_names(const struct intake *intake, json_t *names);
 
 #endif

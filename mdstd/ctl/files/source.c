@@ -237,8 +237,11 @@ static bool read_file(struct source *source, size_t index, uint64_t offset, stru
     out->size += size;
 
     const bool has_grown = now.st_ino == piece->inode && (uint64_t)now.st_size > piece->entry.size;
-    const bool is_unchanged = !is_longer && file_stamp(&now) == piece->entry.stamp;
+    const bool is_unchanged = file_stamp(&now) == piece->entry.stamp;
 
+    if (is_unchanged && (is_longer || (size_t)got != size))
+        return failure_set(failure, "%s does not hold as many bytes as its size says",
+                           piece->origin);
     return ((size_t)got == size && (is_unchanged || (source->may_grow && has_grown))) ||
            failure_set(failure, "%s changed while it was sent", piece->origin);
 }

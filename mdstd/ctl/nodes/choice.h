@@ -9,7 +9,7 @@
 
 #include "base/failure.h"
 #include "control/value.h"
-#include "ctl/base/invocation.h"
+#include "ctl/nodes/pick.h"
 
 struct chosen {
     char name[NAME_TEXT_SIZE];
@@ -62,8 +62,5 @@ const char *choice_explain(const char *error);
 
 /* The titles of those that are gone, as an array. */
 json_t *choice_gone(const struct choice *choice);
-
-/* Prints "mdstctl: CAPTION web[1-3] (3)" on standard error. Returns whether there were any. */
-bool name_nodes(const char *caption, const json_t *titles);
 
 #endif

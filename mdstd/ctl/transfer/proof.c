@@ -1,5 +1,7 @@
 #include "ctl/transfer/proof.h"
 
+#include "base/memory.h"
+
 #define PURPOSE "mdstctl put"
 
 struct statement {
@@ -37,16 +39,17 @@ void proof_make(uint8_t proof[PROOF_SIZE], const struct claim *claim, const stru
 bool guard_accepts(const struct guard *guard, const struct notice *offer, uint64_t receiver,
                    const struct notice *echo)
 {
-    const size_t count = guard->operators->count;
+    const char *const nodes[] = {guard->label, guard->name};
 
-    for (size_t i = 0; i < 2 * count && echo->chunk_size == PROOF_SIZE; i++) {
-        const struct claim claim = {offer, i < count ? guard->label : guard->name, receiver,
-                                    echo->mark};
-        const struct statement statement = state(&claim, echo->chunk);
+    for (size_t k = 0; k < COUNT_OF(nodes) && echo->chunk_size == PROOF_SIZE; k++) {
+        const struct statement statement =
+            state(&(struct claim){offer, nodes[k], receiver, echo->mark}, echo->chunk);
 
-        if (signature_is_good(&guard->operators->keys[i % count], PURPOSE, statement.bytes,
-                              statement.size, echo->chunk + DIGEST_SIZE))
-            return true;
+        for (size_t i = 0; i < guard->operators->count; i++) {
+            if (signature_is_good(&guard->operators->keys[i], PURPOSE, statement.bytes,
+                                  statement.size, echo->chunk + DIGEST_SIZE))
+                return true;
+        }
     }
     return false;
 }
