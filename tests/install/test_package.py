@@ -168,9 +168,10 @@ def test_deploying_the_package(machine):
         shutil.copy(machine.path("/root/mdstd.deb"), lab.desk.path("/root"))
         hosts = lab.write("hosts.txt", f"a a.lab\nb {USER}@b.lab\n")
 
-        def cluster(*arguments):
+        def cluster(*arguments, **options):
             """With no terminal, the password is read from standard input."""
-            return lab.cluster(*arguments, "-K", input=f"{PASSWORD}\n", start_new_session=True)
+            return lab.cluster(*arguments, "-K", input=f"{PASSWORD}\n", start_new_session=True,
+                               **options)
 
         deployed = cluster("deploy", hosts, "--deb", "mdstd.deb")
         assert deployed.stdout.count("stable, sees 2 of 2 hosts") == 2
@@ -178,6 +179,9 @@ def test_deploying_the_package(machine):
         assert "Changed: nothing." in cluster("deploy").stdout
         assert parse(cluster("ctl", "b", "--json").stdout)["label"] == "b"
         assert {line[:3] for line in cluster("logs").stdout.splitlines()} == {"a: ", "b: "}
+        lab.drop("a", "tcp dport 22")  # So the way into the mesh leads through b's sudo.
+        assert "a: no agent" in cluster("put", hosts, status=1).stderr
+        lab.heal("a")
         check_maintenance(lab, cluster)
         check_upgrade_to_the_same_version(lab, cluster)
 
