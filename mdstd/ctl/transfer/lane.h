@@ -6,9 +6,9 @@
 #define MDST_CTL_LANE_H
 
 #include "ctl/base/session.h"
-#include "ctl/files/source.h"
 #include "ctl/signed/operator_key.h"
 #include "ctl/transfer/audience.h"
+#include "ctl/transfer/source.h"
 
 /* What the lanes of one transfer share. */
 struct freight {

@@ -2,9 +2,9 @@
 #ifndef MDST_CTL_OUTCOME_H
 #define MDST_CTL_OUTCOME_H
 
-#include "ctl/files/source.h"
 #include "ctl/transfer/audience.h"
 #include "ctl/transfer/download.h"
+#include "ctl/transfer/source.h"
 
 struct outcome {
     size_t receivers;

@@ -5,9 +5,9 @@
 
 #include "control/request.h"
 #include "ctl/base/session.h"
-#include "ctl/files/source.h"
 #include "ctl/signed/operator_key.h"
 #include "ctl/transfer/audience.h"
+#include "ctl/transfer/source.h"
 
 /* For a --timeout, which may be NEVER. */
 static inline usec_t transfer_patience(usec_t timeout)

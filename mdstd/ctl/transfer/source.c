@@ -1,4 +1,4 @@
-#include "ctl/files/source.h"
+#include "ctl/transfer/source.h"
 
 #include <errno.h>
 #include <fcntl.h>

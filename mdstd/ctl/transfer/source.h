@@ -1,6 +1,6 @@
 /* What is sent, as one run of bytes. It is hashed as it is first read, and must not change. */
-#ifndef MDST_CTL_FILES_SOURCE_H
-#define MDST_CTL_FILES_SOURCE_H
+#ifndef MDST_CTL_TRANSFER_SOURCE_H
+#define MDST_CTL_TRANSFER_SOURCE_H
 
 #include <jansson.h>
 
