@@ -104,11 +104,12 @@ static void take_part(struct session *session, const struct segment *segment, us
     /*
      * Frames that cross would go on crossing, each with an acknowledgement of its own. One end
      * waits for its turn instead, and from then on every acknowledgement rides on a frame. But only
-     * for a datagram that is out already: a train may take long.
+     * for a datagram that is out already: a train may take long. Nor does it keep a train's sender
+     * waiting, who would take the delay for a queue.
      */
     session->ack_deferred = session->outbox.outstanding && session->outbox.copies == 1 &&
                             path_spacing(&session->path, outbox_parts(&session->outbox)) == 0 &&
-                            !resent && !session_leads(session);
+                            !resent && !session_leads(session) && segment->parts == 1;
     session->reply_due |= !session->ack_deferred;
     session->ack_is_prompt = !resent && !session->ack_deferred;
 }
