@@ -75,28 +75,27 @@ def test_exactly_once_and_in_order_under_loss(routing, seed):
         assert mesh.total("retransmissions") > 0
 
 
-def test_64_kib_arrive_whole_along_tree_links_only(seed):
+def test_64_kib_arrive_whole_and_leave_the_tree_only_when_pulled(seed):
     relay = Relay(seed)
     text = "".join(Random(seed).choices("😀🌳🛰🧭", k=LARGEST // 4))
     with listening({("a", "b"): 1, ("b", "c"): 1, ("a", "c"): 9}, relay) as (mesh, listeners):
+        relay.recorded.clear()
         with mesh.connect("a") as control:
             control.send("send", text=text + "x")
             assert "error" in control.read()
+            control.ask("send", text=text)
         name = mesh.ask("a", "status")["name"]
+        for listener in listeners.values():
+            assert listener.read() == {"name": name, "label": "a", "text": text}
 
         def carried(a, b):
             return sum(len(datagram) for lane, datagram in list(relay.recorded)
                        if {lane.sender, lane.receiver} == {mesh.address[a], mesh.address[b]})
 
-        def takes_the_tree():
-            relay.recorded.clear()
-            mesh.ask("a", "send", text=text)
-            for listener in listeners.values():
-                assert listener.read() == {"name": name, "label": "a", "text": text}
-            return carried("a", "c") < LARGEST < min(carried("a", "b"), carried("b", "c"))
-
-        # When a busy machine holds b up, c is right to fetch from a. It then stays grafted a while.
-        wait_until(takes_the_tree, "a message that keeps to the tree")
+        # When a busy machine holds b up, c is right to pull from a. That nothing is pulled while
+        # all run on time is for virtual time to show: tests/unit/tree_links_test.c.
+        on_tree = carried("a", "c") < LARGEST < min(carried("a", "b"), carried("b", "c"))
+        assert on_tree or mesh.total("pulls_served") > 0
         assert relay.oversized == 0
 
 
