@@ -101,3 +101,22 @@ def test_steps_of_the_wall_clock_change_nothing():
                 assert abs(logged_year - time.gmtime().tm_year - years) <= 1
             sent = rig.counter("a", "packets_sent") - before
             assert sent <= 10 + 2 * (time.monotonic() - began) / HELLO_S
+
+
+def test_waiting_for_the_processor_is_no_part_of_a_measured_weight():
+    stall_ms = 60
+    with Rig(timers="hello_ms = 20\ndead_ms = 600000\ncheck_ms = 600000") as rig:
+        rig.auto = set(rig.edges)
+        rig.write_configs("a", "b")
+        rig.start("a", "b")
+
+        def weight():
+            return rig.neighbor("a", "b")["weight"]
+
+        idle = wait_until(lambda: 0 < (ms := weight() or 0) < stall_ms / 20 and ms, "a low weight")
+        for _ in range(60):
+            rig.pause("b")
+            time.sleep(stall_ms / 1000)
+            rig.resume("b")
+            rig.ask("b", "status")
+            assert weight() <= idle

@@ -8,7 +8,7 @@ from random import Random
 
 import pytest
 
-from field.rig import Rig
+from field.rig import NEVER_DEAD, Rig
 
 PIDFD_GETFD = 438
 SO_NO_CHECK = 11  # with it the kernel refuses to cut a train apart
@@ -44,3 +44,30 @@ def test_a_train_gets_through(node, option, seed):
                 rig.ask("a", "send", text=text)
             assert [listener.read()["text"] for _ in texts] == texts
         assert rig.counter("b", "packets_rejected") == 0
+
+
+def test_a_path_that_loses_trains_is_noticed_named_and_sent_single_datagrams(host, seed):
+    texts = [Random(seed + number).randbytes(32768).hex() for number in range(16)]
+    with Rig(timers=NEVER_DEAD) as rig:
+        rig.launcher = dict.fromkeys("ab", host.launcher)
+        rig.boot()
+        with rig.undisturbed(), rig.connect("b") as listener:
+            listener.ask("listen")
+
+            def repeats_in_a_megabyte():
+                before = rig.counter("a", "retransmissions")
+                for text in texts:
+                    rig.ask("a", "send", text=text)
+                    assert listener.read()["text"] == text
+                return rig.counter("a", "retransmissions") - before
+
+            repeats_in_a_megabyte()
+            assert "UDP_SEGMENT" not in rig.log("a")
+            # Loopback cuts a train apart only at the socket, so the firewall sees one long packet.
+            host.run("nft", "add table ip path; add chain ip path in"
+                     " { type filter hook input priority 0; }; add rule ip path in"
+                     " udp length > 1240 drop")
+            assert repeats_in_a_megabyte() > 0
+            assert "UDP_SEGMENT trains" in rig.neighbor("a", "b")["note"]
+            assert repeats_in_a_megabyte() < 400  # of its 900 datagrams
+        assert rig.log("a").count("neighbor b: the path loses UDP_SEGMENT trains") == 1
