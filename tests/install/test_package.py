@@ -75,7 +75,7 @@ def test_the_unit_allows_every_system_call_that_the_daemon_makes(machine):
 
 @pytest.fixture
 def booted(machine):
-    """The package is installed under systemd, and set up as the README says."""
+    """The package is installed under systemd, and set up as docs/install.md says."""
     with Machine("host", systemd=True) as host:
         shutil.copy(machine.path("/root/mdstd.deb"), host.path("/root"))
         host.shell("dpkg --install /root/mdstd.deb\nmdstctl keygen /etc/mdstd/mesh.key")

@@ -6,7 +6,7 @@
 
 /*
  * Takes the `members` and `tree` replies, and each living node's `neighbors` reply or error by its
- * name. Returns the node-link JSON that docs/messages.md describes.
+ * name. Returns the node-link JSON that mdstctl(8) describes.
  */
 json_t *atlas_compile(const json_t *members, const json_t *tree, const json_t *reports);
 
