@@ -43,8 +43,11 @@ static enum receipt open_session(struct link *link, const struct link_context *c
     if (context->offers_keys && echo->offers_keys) {
         key_pair_offer(&handshake->key_pair, &context->entropy);
         if (!keys_agree(&keys, &handshake->key_pair, handshake->candidate, echo->offer,
-                        echo->candidate))
+                        echo->candidate)) {
+            /* The other end would repeat it for as long as our hellos show this candidate. */
+            handshake->candidate = 0;
             return RECEIPT_MALFORMED;
+        }
     }
     if (link->phase == PHASE_UP) /* the other end has restarted, or has given the session up */
         probation_note_failure(&link->record, context->now);
@@ -209,7 +212,9 @@ static void write_answer(struct link *link, const struct link_context *context,
     handshake->answers = is_repeat ? (uint8_t)usec_min(handshake->answers + 1U, UINT8_MAX) : 1;
     handshake->answered_at = context->now;
     handshake->to_answer = 0;
-    charge_echo(link, context, is_repeat);
+    /* Replayed hellos must not pile up a charge or renew its lease: no other link could send. */
+    if (is_repeat || link->charge.size == 0)
+        charge_echo(link, context, is_repeat);
 }
 
 static void write_repeat(struct link *link, const struct link_context *context,

@@ -464,6 +464,47 @@ static void the_time_in_a_socket_is_no_part_of_a_weight(void **state)
     lockstep_destroy(net);
 }
 
+/* Two old hellos come in turn, as if from `c`, whose link is down. */
+static void replayed_hellos_leave_the_budget_to_the_other_links(void **state)
+{
+    struct lockstep *net = lockstep_create(3, ROUTING_DIFFUSING, 64, 1);
+    const struct link_context *context = &node_at(net, A)->self.context;
+
+    (void)state;
+    lockstep_connect(net, A, B, 1);
+    lockstep_connect(net, A, C, 1);
+    net->ways[A][C].blocked = net->ways[C][A].blocked = true;
+    lockstep_run(net, 2 * DEAD);
+    for (unsigned round = 0; round < 400; round++) {
+        const struct greeting hello = {.routing = context->routing, .candidate = 1 + round % 2};
+        uint8_t bytes[MAX_DATAGRAM_SIZE];
+        const size_t size = greeting_seal(&hello, &net->keyring, &context->entropy, bytes);
+
+        node_receive(node_at(net, A), net->ways[A][C].port, bytes, size, net->now);
+        if (round == 300)
+            lockstep_reweigh(net, A, B, 2);
+        lockstep_run(net, ROUND);
+    }
+    assert_int_equal(node_port_view(node_at(net, B), 0).weight, 2 * LENGTH_UNIT);
+    lockstep_destroy(net);
+}
+
+/* The hellos of `b` keep `a` opening, and `a` repeats a confirmation that `b` cannot use. */
+static void an_offer_that_is_no_key_does_not_keep_a_link_down(void **state)
+{
+    struct lockstep *net = pair();
+    struct link *link = &port_at(net, A, B)->link;
+
+    (void)state;
+    net->ways[A][B].largest = MAX_DATAGRAM_SIZE - 1;
+    LOCKSTEP_AWAIT(net, link->phase == PHASE_OPENING, HELLO);
+    lockstep_run(net, 5 * ROUND);
+    memset(link->session.keys.own_offer, 0, KEY_SIZE);
+    net->ways[A][B].largest = MAX_DATAGRAM_SIZE;
+    lockstep_settle(net, 2, 1, 10 * DEAD);
+    lockstep_destroy(net);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -490,6 +531,8 @@ int main(void)
         cmocka_unit_test(an_end_without_session_keys_links_up_unless_they_are_required),
         cmocka_unit_test(a_link_of_fixed_weight_keeps_no_measurement),
         cmocka_unit_test(the_time_in_a_socket_is_no_part_of_a_weight),
+        cmocka_unit_test(replayed_hellos_leave_the_budget_to_the_other_links),
+        cmocka_unit_test(an_offer_that_is_no_key_does_not_keep_a_link_down),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
