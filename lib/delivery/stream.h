@@ -48,26 +48,26 @@ struct stream {
     TAILQ_ENTRY(stream) in_busy;
     bool is_busy; /* belongs to the list */
 
-    name_t sender; /* as of its newest message; NO_NAME before the first */
+    bool ended;        /* its sender has said that it stops */
+    bool absence_told; /* its sender has left the tree without that, and the listeners know */
+    name_t sender;     /* as of its newest message; NO_NAME before the first */
     char *label;
     usec_t began_at;
     usec_t dropped_at; /* when the newest message that is no longer kept was sent */
     usec_t alive_at;   /* when its sender was last known to run */
-    bool ended;        /* its sender has said that it stops */
-    bool absence_told; /* its sender has left the tree without that, and the listeners know */
 
     position_t limit;
     position_t detoured; /* the end of the last piece that did not come by the tree alone */
-    bool waiting;        /* for what a neighbour has */
     usec_t waiting_since;
-    position_t pulled; /* the end of what this node has asked for */
-    port_t pulled_from;
+    position_t pulled;  /* the end of what this node has asked for */
     usec_t advanced_at; /* when the last piece came, or the wait for one began */
+    port_t pulled_from;
+    bool waiting; /* for what a neighbour has */
+    bool hurry;   /* the tree is known to have failed: pull without waiting for it */
 
     bool passed_over; /* what is before the oldest message: it is older than this node */
     bool thorough;    /* and this node wants that too */
     struct log later; /* see backfill.h */
-    bool hurry;       /* the tree is known to have failed: pull without waiting for it */
 };
 
 struct streams {

@@ -47,7 +47,7 @@ static uint32_t estimate(const uint32_t *samples, uint32_t count)
             sorted[place] = sorted[place - 1];
         sorted[place] = samples[i];
     }
-    for (const usec_t low = sorted[count / 4]; sorted[count - 1] > MOST_SPREAD * low;)
+    for (const usec_t low = sorted[count / 4]; count > 1 && sorted[count - 1] > MOST_SPREAD * low;)
         count--;
 
     const uint32_t trimmed = count / 4;

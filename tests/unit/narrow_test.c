@@ -238,10 +238,10 @@ static void a_congested_path_is_named_and_not_its_mtu(void **state)
     network_destroy(lab.network);
 }
 
-static bool send_to(struct host *from, const struct host *to, size_t size)
+static bool send_to(struct host *from, name_t to, size_t size)
 {
     static const char payload[CHUNK];
-    const struct parcel parcel = {payload, size, .to = to != NULL ? node_name(to->node) : NO_NAME};
+    const struct parcel parcel = {payload, size, .to = to};
 
     host_wake(from);
     return node_send(from->node, &parcel, host_clock(from)) == SEND_ACCEPTED;
@@ -261,10 +261,11 @@ static void short_messages_wait_for_about_a_train_whatever_else_flows(void **sta
     lab_start(&lab);
     lab.to_send = 10 * MEGA;
     for (unsigned round = 1; round <= 6; round++) {
-        while (round > 3 && send_to(&hosts[0], &hosts[2], CHUNK))
+        while (round > 3 && send_to(&hosts[0], node_name(hosts[2].node), CHUNK))
             continue;
         network_run(lab.network, 2 * SECOND);
-        assert_true(send_to(&hosts[0], NULL, 1) && send_to(&hosts[1], &hosts[3], 1));
+        assert_true(send_to(&hosts[0], NO_NAME, 1) &&
+                    send_to(&hosts[1], node_name(hosts[3].node), 1));
         AWAIT(&lab, lab.notes[3] == 2 * round, SECOND * 3 / 4);
     }
     lab_end(&lab);
@@ -293,7 +294,7 @@ static void senders_whose_windows_exceed_the_history_lose_nothing(void **state)
     lab_start(&lab);
     while (lab.heard[2] + lab.heard[3] < 2 * SENDERS * MESSAGES * CHUNK) {
         for (size_t i = 0; i < SENDERS; i++)
-            sent[i] += sent[i] < MESSAGES && send_to(&lab.network->hosts[4 + i], NULL, CHUNK);
+            sent[i] += sent[i] < MESSAGES && send_to(&lab.network->hosts[4 + i], NO_NAME, CHUNK);
         network_run(lab.network, 10 * ROUND);
         assert_true(lab.network->now < 120 * SECOND);
     }
@@ -309,7 +310,7 @@ static void a_direct_message_is_not_given_up_while_it_advances(void **state)
     lab_build(&lab, 2, 1, 20 * MILLISECOND);
     lab.network->ends[0].bottleneck.is = (struct narrowness){16 * KILO, 2 * SECOND};
     lab_start(&lab);
-    while (send_to(&lab.network->hosts[0], &lab.network->hosts[1], CHUNK))
+    while (send_to(&lab.network->hosts[0], node_name(lab.network->hosts[1].node), CHUNK))
         sent++;
     AWAIT(&lab, lab.heard[1] == sent * CHUNK, 600 * SECOND);
     assert_true(lab.network->now > UNICAST_PATIENCE);

@@ -38,12 +38,12 @@ DEFINE_WALK(walk_progress, progress, PROGRESS)
 DEFINE_WALK(walk_track, track, TRACK)
 
 #define STREAM(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    PART(log, log) OTHER(tracks) OTHER_PART(in_busy) OTHER(is_busy) VALUE(sender, NAME) \
-    OTHER(label) VALUE(began_at, TIME) VALUE(dropped_at, TIME) VALUE(alive_at, TIME) \
-    VALUE(ended, FLAG) VALUE(absence_told, FLAG) VALUE(limit, NUMBER) VALUE(detoured, NUMBER) \
-    VALUE(waiting, FLAG) VALUE(waiting_since, TIME) VALUE(pulled, NUMBER) \
-    VALUE(pulled_from, PORT) VALUE(advanced_at, TIME) VALUE(passed_over, FLAG) \
-    VALUE(thorough, FLAG) PART(later, log) VALUE(hurry, FLAG)
+    PART(log, log) OTHER(tracks) OTHER_PART(in_busy) OTHER(is_busy) VALUE(ended, FLAG) \
+    VALUE(absence_told, FLAG) VALUE(sender, NAME) OTHER(label) VALUE(began_at, TIME) \
+    VALUE(dropped_at, TIME) VALUE(alive_at, TIME) VALUE(limit, NUMBER) VALUE(detoured, NUMBER) \
+    VALUE(waiting_since, TIME) VALUE(pulled, NUMBER) VALUE(advanced_at, TIME) \
+    VALUE(pulled_from, PORT) VALUE(waiting, FLAG) VALUE(hurry, FLAG) VALUE(passed_over, FLAG) \
+    VALUE(thorough, FLAG) PART(later, log)
 DEFINE_WALK(walk_stream_members, stream, STREAM)
 
 #define STREAMS(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
