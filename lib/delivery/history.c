@@ -98,18 +98,43 @@ static bool review(void *context, void *owner)
     return false;
 }
 
-/* Their senders may have died, and they must not keep all others from beginning. */
-static void drop_stalled_messages(struct streams *streams)
+/* Of the unfinished messages that stand still, the one that is least worth keeping; or NULL. */
+static struct stream *least_advanced(const struct streams *streams)
 {
     const struct self *self = streams->lanes->self;
+    struct stream *found = NULL;
+    position_t least = 0;
 
-    if (streams_unfinished(streams) < unfinished_limit(self))
-        return;
     for (size_t i = 0; i < streams->index.count; i++) {
         struct stream *stream = stream_at(streams, i);
+        const struct log *log = &stream->log;
 
-        if (!timer_expired(stream->advanced_at, self->settings.dead, self->context.now))
+        if (log_unfinished(log) == 0 ||
+            !timer_expired(stream->advanced_at, self->settings.dead, self->context.now))
             continue;
+
+        const position_t worth =
+            stream->absence_told ? 0 : log->have - log->messages[log->length - 1]->position;
+
+        if (found == NULL || worth < least) {
+            found = stream;
+            least = worth;
+        }
+    }
+    return found;
+}
+
+/*
+ * Their senders may have died, and they must not keep all others from beginning. But they may also
+ * just wait for their turn on a narrow link, so no more go than must, or none would ever end.
+ */
+static void drop_stalled_messages(struct streams *streams)
+{
+    while (streams_unfinished(streams) >= unfinished_limit(streams->lanes->self)) {
+        struct stream *stream = least_advanced(streams);
+
+        if (stream == NULL)
+            return;
         streams->memory -= log_unfinished(&stream->log);
         log_drop_unfinished(&stream->log);
     }

@@ -316,20 +316,37 @@ static bool review_outgoing(void *context, void *owner)
 static bool review_incoming(void *context, void *owner)
 {
     const struct self *self = context;
-    struct incoming *incoming = owner;
+    const struct incoming *incoming = owner;
 
-    /* A sender that still runs asks at least once in every `dead`. */
-    if (age_of(incoming->heard_at, self->context.now) > 4 * self->settings.dead)
-        log_drop_unfinished(&incoming->log);
     return age_of(incoming->heard_at, self->context.now) <
                UNICAST_PATIENCE + UNICAST_PATIENCE / 4 ||
            discard_incoming(NULL, owner);
+}
+
+/*
+ * A sender that still runs asks at least once in every `dead`. But its packets may wait longer for
+ * their turn on a narrow link, so no more messages go than must.
+ */
+static void drop_stalled_messages(struct unicast *unicast)
+{
+    const struct self *self = self_of(unicast);
+    size_t memory = unfinished_memory(unicast);
+
+    for (size_t i = 0; i < unicast->incoming.count && memory >= unfinished_limit(self); i++) {
+        struct incoming *incoming = (struct incoming *)unicast->incoming.logs[i];
+
+        if (age_of(incoming->heard_at, self->context.now) > 4 * self->settings.dead) {
+            memory -= log_unfinished(&incoming->log);
+            log_drop_unfinished(&incoming->log);
+        }
+    }
 }
 
 void unicast_review(struct unicast *unicast)
 {
     struct self *self = self_of(unicast);
 
+    drop_stalled_messages(unicast);
     log_index_filter(&unicast->outgoing, review_outgoing, self);
     log_index_filter(&unicast->incoming, review_incoming, self);
     log_index_repair(&unicast->outgoing, &self->driver.entropy);

@@ -301,6 +301,37 @@ static void senders_whose_windows_exceed_the_history_lose_nothing(void **state)
     lab_end(&lab);
 }
 
+/* Each sends one message, which waits far longer than `dead` between its turns on the last link. */
+static void funnel(uint32_t rate, size_t size, bool direct)
+{
+    enum {
+        SENDERS = 30
+    };
+    struct edge edges[SENDERS + 1] = {{0, 1, LENGTH_UNIT}};
+    struct lab lab;
+
+    for (vertex_t i = 0; i < SENDERS; i++)
+        edges[1 + i] = (struct edge){0, 2 + i, LENGTH_UNIT};
+    lab_build_graph(&lab, SENDERS + 2, edges, COUNT_OF(edges), 10 * MILLISECOND);
+
+    struct host *hosts = lab.network->hosts;
+
+    hosts[1].settings.history_size = MEGA;
+    lab.network->ends[0].bottleneck.is = (struct narrowness){rate, 2 * SECOND};
+    lab_start(&lab);
+    for (size_t i = 0; i < SENDERS; i++)
+        assert_true(send_to(&hosts[2 + i], direct ? node_name(hosts[1].node) : NO_NAME, size));
+    AWAIT(&lab, lab.heard[1] == SENDERS * size, 600 * SECOND);
+    lab_end(&lab);
+}
+
+static void long_messages_of_many_senders_all_cross_a_narrow_link(void **state)
+{
+    (void)state;
+    funnel(64 * KILO, CHUNK, false); /* more than may be unfinished at once */
+    funnel(16 * KILO, 5000, true);
+}
+
 static void a_direct_message_is_not_given_up_while_it_advances(void **state)
 {
     struct lab lab;
@@ -327,6 +358,7 @@ int main(void)
         cmocka_unit_test(a_congested_path_is_named_and_not_its_mtu),
         cmocka_unit_test(short_messages_wait_for_about_a_train_whatever_else_flows),
         cmocka_unit_test(senders_whose_windows_exceed_the_history_lose_nothing),
+        cmocka_unit_test(long_messages_of_many_senders_all_cross_a_narrow_link),
         cmocka_unit_test(a_direct_message_is_not_given_up_while_it_advances),
     };
 
