@@ -8,11 +8,13 @@ from mdst_mesh.errors import Interrupted, MeshError, raise_on_signals
 
 from . import broadcast, compare, gather, put, scale, sim
 from .messages import beside_serf, delivery
+from .narrow import command as narrow
 from .peers import command as peers
 from .table import describe_machine
 
 BENCHMARKS = {"broadcast": broadcast, "compare": compare, "delivery": delivery, "gather": gather,
-              "peers": peers, "put": put, "scale": scale, "serf": beside_serf, "sim": sim}
+              "narrow": narrow, "peers": peers, "put": put, "scale": scale, "serf": beside_serf,
+              "sim": sim}
 
 
 def main() -> None:

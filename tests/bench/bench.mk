@@ -31,7 +31,10 @@ bench-delivery: bench-programs ## measure messages through faults, over delayed 
 bench-serf: bench-programs ## as root: measure messages and questions beside Serf
 	@$(RUN_BENCH) serf --folder $(BUILD)/bench $(BENCH)
 
-.PHONY: bench-gather bench-put
+.PHONY: bench-gather bench-narrow bench-put
+bench-narrow: bench-programs ## as root: measure narrow and long paths, and beside TCP: COMMIT=ID
+	@$(RUN_BENCH) narrow $(if $(COMMIT),--commit $(COMMIT)) $(BENCH)
+
 bench-gather: bench-programs ## measure how soon all leave a gathering, on the least tree and others
 	@$(RUN_BENCH) gather $(GRAPH) $(BENCH)
 

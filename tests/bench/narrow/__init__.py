@@ -1,0 +1,1 @@
+"""Real daemons on narrow and long paths."""
