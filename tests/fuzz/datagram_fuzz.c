@@ -10,6 +10,7 @@ enum {
     TAG_SIZE = crypto_aead_xchacha20poly1305_ietf_ABYTES,
     GREETING_CLEAR_SIZE = 2 + NONCE_SIZE,
     SEGMENT_CLEAR_SIZE = 2 + 4,
+    ECHO_OFFSET = 3 + 8,
 };
 
 static const struct link *victim_link(const struct strike *strike)
@@ -63,6 +64,20 @@ static void send_greeting(const struct strike *strike)
     send_resealed(strike, datagram, GREETING_CLEAR_SIZE);
 }
 
+/* What opens a session is full-size and echoes the victim's candidate, which is hard to guess. */
+static void send_echo(const struct strike *strike)
+{
+    uint8_t plain[MAX_DATAGRAM_SIZE - GREETING_CLEAR_SIZE - TAG_SIZE] = {0};
+    struct writer echo = {.bytes = plain + ECHO_OFFSET, .capacity = sizeof(uint64_t)};
+    struct strike padded = *strike;
+
+    memcpy(plain, strike->bytes, strike->size < sizeof plain ? strike->size : sizeof plain);
+    write_u64(&echo, victim_link(strike)->handshake.candidate);
+    padded.bytes = plain;
+    padded.size = sizeof plain;
+    send_greeting(&padded);
+}
+
 static void send_segment(const struct strike *strike, uint32_t advance)
 {
     const struct session *session = &victim_link(strike)->session;
@@ -98,6 +113,8 @@ static void send_datagram(const struct strike *strike)
 {
     if (strike->variant == 0)
         send_raw(strike);
+    else if (strike->variant == 1 && strike->size % 2 == 1)
+        send_echo(strike);
     else if (strike->variant == 1)
         send_greeting(strike);
     else

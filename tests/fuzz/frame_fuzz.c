@@ -12,7 +12,8 @@ static void send_frame(const struct strike *strike)
     if (strike->variant == 3) /* so that there are messages in the queues */
         node_send(node_at(strike->net, 0),
                   &(struct parcel){strike->bytes, strike->size,
-                                   .to = strike->size % 2 == 0 ? NO_NAME : node_name(sender)},
+                                   .to = strike->size % 2 == 0 ? NO_NAME : node_name(sender),
+                                   .bulk = strike->size % 4 >= 2},
                   strike->net->now);
     else if (link_is_free(link) && strike->size > 0 && strike->size <= MAX_FRAME_SIZE)
         link_submit(link, &sender->self.context, strike->bytes, strike->size);

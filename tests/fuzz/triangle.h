@@ -18,8 +18,9 @@ struct strike {
 };
 
 /*
- * The input's first byte chooses the routing and how far the cold start gets. Then come strikes:
- * a byte for the neighbour, the variant and the rounds to follow; a size as a varint; the bytes.
+ * The input's first byte chooses the routing, how far the cold start gets, whether bulk flows, and
+ * whether node 2 lacks session keys. Then come strikes: a byte for the neighbour, the variant and
+ * the rounds to follow; a size as a varint; the bytes.
  */
 void triangle_play(const uint8_t *input, size_t size, void (*apply)(const struct strike *strike));
 
