@@ -238,7 +238,10 @@ enum link_state session_health(const struct link *link, const struct link_contex
         return LINK_REFUSED;
     if (context->requires_keys && !session->keys.agreed)
         return LINK_NO_SESSION_KEYS;
-    return session_is_spent(session) ? LINK_CONNECTING : transfer_health(link, context);
+    /* Equal ids come only of corruption, and would give both directions the same nonces. */
+    return session_is_spent(session) || session->own_id == session->peer_id
+               ? LINK_CONNECTING
+               : transfer_health(link, context);
 }
 
 void link_suspect(struct link *link, const struct link_context *context)

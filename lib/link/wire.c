@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #include "base/bytes.h"
+#include "base/random.h"
 #include "link/keys.h"
 
 enum {
@@ -44,12 +45,6 @@ static struct writer datagram_start(uint8_t *bytes, uint8_t mark)
     return out;
 }
 
-/* With a session's secret, the counter at the nonce's end is all that has to differ. */
-static const uint8_t *short_nonce(const uint8_t *nonce)
-{
-    return nonce + NONCE_SIZE - crypto_aead_chacha20poly1305_ietf_NPUBBYTES;
-}
-
 static size_t seal(const struct writer *out, size_t clear_size, const uint8_t *nonce,
                    const struct keyring *keyring, const uint8_t *secret)
 {
@@ -63,7 +58,7 @@ static size_t seal(const struct writer *out, size_t clear_size, const uint8_t *n
     } else {
         keys_for_segment(key, secret, keyring->keys[0]);
         crypto_aead_chacha20poly1305_ietf_encrypt(text, NULL, text, size, out->bytes, clear_size,
-                                                  NULL, short_nonce(nonce), key);
+                                                  NULL, nonce, key);
         sodium_memzero(key, sizeof key);
     }
     return out->size + TAG_SIZE;
@@ -83,9 +78,8 @@ static bool unseal(const uint8_t *bytes, size_t size, size_t clear_size, const u
                 keyring->keys[i]);
         } else {
             keys_for_segment(key, secret, keyring->keys[i]);
-            failed = crypto_aead_chacha20poly1305_ietf_decrypt(plain, NULL, NULL, text,
-                                                               size - clear_size, bytes, clear_size,
-                                                               short_nonce(nonce), key);
+            failed = crypto_aead_chacha20poly1305_ietf_decrypt(
+                plain, NULL, NULL, text, size - clear_size, bytes, clear_size, nonce, key);
             sodium_memzero(key, sizeof key);
         }
     }
@@ -163,8 +157,13 @@ static void segment_nonce(uint8_t *nonce, struct direction direction, uint32_t c
     struct writer out = {.capacity = NONCE_SIZE};
 
     out.bytes = nonce;
-    write_u64(&out, direction.sender);
-    write_u64(&out, direction.receiver);
+    if (direction.secret != NULL) {
+        /* It is half as long. The ids are in it so that ends which disagree on them fall silent. */
+        write_u64(&out, scramble(direction.sender) + direction.receiver);
+    } else {
+        write_u64(&out, direction.sender);
+        write_u64(&out, direction.receiver);
+    }
     write_u64(&out, counter);
 }
 

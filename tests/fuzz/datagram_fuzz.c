@@ -92,8 +92,9 @@ static void send_segment(const struct strike *strike, uint32_t advance)
 
     if (!fits(strike, SEGMENT_CLEAR_SIZE))
         return;
-    write_u64(&writer, inward.sender);
-    write_u64(&writer, inward.receiver);
+    if (inward.secret == NULL)
+        write_u64(&writer, inward.sender);
+    write_u64(&writer, inward.receiver + (inward.secret != NULL ? scramble(inward.sender) : 0));
     write_u64(&writer, empty.counter);
     segment_seal(&empty, &strike->net->keyring, inward, datagram);
     if (inward.secret == NULL) {
@@ -103,8 +104,7 @@ static void send_segment(const struct strike *strike, uint32_t advance)
     } else {
         keys_for_segment(key, inward.secret, shared_key);
         crypto_aead_chacha20poly1305_ietf_encrypt(sealed, NULL, strike->bytes, strike->size,
-                                                  datagram, SEGMENT_CLEAR_SIZE, NULL,
-                                                  nonce + NONCE_SIZE / 2, key);
+                                                  datagram, SEGMENT_CLEAR_SIZE, NULL, nonce, key);
     }
     send_resealed(strike, datagram, SEGMENT_CLEAR_SIZE);
 }
