@@ -7,6 +7,7 @@
 static const char *const names[] = {
     [ROUTING_DIFFUSING] = "diffusing",
     [ROUTING_MERLIN_SEGALL] = "merlin-segall",
+    [ROUTING_WITNESSES] = "witnesses",
 };
 
 const char *routing_name(enum routing_kind kind)

@@ -6,7 +6,7 @@
 
 #include "protocol/register/driver.h"
 
-#define ROUTING_NAMES "diffusing or merlin-segall"
+#define ROUTING_NAMES "diffusing, merlin-segall or witnesses"
 
 const char *routing_name(enum routing_kind kind);
 

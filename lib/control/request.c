@@ -307,6 +307,9 @@ static bool read_arguments(const json_t *object, struct request *request, struct
         request->is_bulk = json_is_true(json_object_get(object, "bulk"));
         return read_body(object, request, failure) && read_topic(object, request, failure) &&
                read_timeout(object, request, failure);
+    case REQUEST_WATCH:
+        request->is_brief = json_is_false(json_object_get(object, "members"));
+        return true;
     case REQUEST_GATHER:
         return read_gather(object, request, failure);
     case REQUEST_LISTEN:

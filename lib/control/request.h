@@ -59,6 +59,7 @@ struct request {
     bool up;                     /* link */
     bool failed;                 /* answer */
     bool is_paced, is_resumable; /* listen */
+    bool is_brief;               /* watch: it need not be told who comes and goes */
     bool is_bulk;                /* send */
     bool has_topic;              /* if only an empty one */
     char topic[MAX_TOPIC_SIZE +

@@ -1,6 +1,7 @@
 #include "delivery/broadcast.h"
 
 #include "delivery/backfill.h"
+#include "delivery/history.h"
 
 #define LEAST_ANNOUNCING_PAUSE (30 * MILLISECOND)
 
@@ -38,23 +39,44 @@ void broadcast_append(struct broadcast *broadcast, bool bulk, enum message_kind 
     const struct message *message = log_append(&own->log, self, kind, payload, size);
 
     streams->memory += own->log.memory;
-    own->alive_at = self->context.now;
+    own->alive_at = own->advanced_at = self->context.now;
     own->ended = kind == MESSAGE_LAST;
     stream_note_sender(own, self->name, message->bytes, message->label_size);
     stream_pass_on(streams, own, from, NO_PORT);
     message_show(message, self, false);
 }
 
-void broadcast_close(struct broadcast *broadcast)
+static void close_own(struct broadcast *broadcast, bool bulk)
 {
     const struct lanes *lanes = broadcast->streams.lanes;
 
+    broadcast_append(broadcast, bulk, MESSAGE_LAST, NULL, 0);
+    FOR_EACH_LANE (id, lanes) /* there may be no time left for a lane's turn */
+        broadcast->streams.own[bulk]->tracks[id].announce_due |= !lanes->at[id].eager;
+}
+
+void broadcast_close(struct broadcast *broadcast)
+{
     for (size_t bulk = 0; bulk < 2; bulk++) {
-        if (broadcast->streams.own[bulk] == NULL)
-            continue;
-        broadcast_append(broadcast, bulk, MESSAGE_LAST, NULL, 0);
-        FOR_EACH_LANE (id, lanes) /* there may be no time left for a lane's turn */
-            broadcast->streams.own[bulk]->tracks[id].announce_due |= !lanes->at[id].eager;
+        if (broadcast->streams.own[bulk] != NULL)
+            close_own(broadcast, bulk);
+    }
+}
+
+static void look_after_own(struct broadcast *broadcast, bool bulk)
+{
+    struct streams *streams = &broadcast->streams;
+    const struct self *self = streams->lanes->self;
+    const struct stream *own = streams->own[bulk];
+
+    /* This also takes the stream from any other node that believes it to be its own. */
+    if (own->sender != self->name || own->log.have == 0)
+        broadcast_append(broadcast, bulk, own->ended ? MESSAGE_LAST : MESSAGE_RENAMED, NULL, 0);
+    /* Nodes that do not know the members keep no record of a quiet sender, so it begins anew. */
+    else if (self_uses_witnesses(self) && own->log.length == 0 &&
+             timer_expired(own->advanced_at, self->settings.history_age, self->context.now)) {
+        close_own(broadcast, bulk);
+        streams->own[bulk] = NULL;
     }
 }
 
@@ -219,11 +241,8 @@ void broadcast_step(struct broadcast *broadcast)
     const struct self *self = streams->lanes->self;
 
     for (size_t bulk = 0; bulk < 2; bulk++) {
-        const struct stream *own = streams->own[bulk];
-
-        /* This also takes the stream from any other node that believes it to be its own. */
-        if (own != NULL && (own->sender != self->name || own->log.have == 0))
-            broadcast_append(broadcast, bulk, own->ended ? MESSAGE_LAST : MESSAGE_RENAMED, NULL, 0);
+        if (streams->own[bulk] != NULL)
+            look_after_own(broadcast, bulk);
     }
     broadcast->has_news = false;
     if (TAILQ_EMPTY(&streams->busy))
@@ -235,6 +254,8 @@ void broadcast_step(struct broadcast *broadcast)
          stream = next) {
         next = TAILQ_NEXT(stream, in_busy);
         backfill_step(streams, stream);
+        if (stream->absent_at > 0 && stream->absent_at == stream->log.have)
+            history_note_absence(streams, stream);
         stream->log.have = usec_min(stream->log.have, LAST_POSITION);
         stream_find_limit(streams, stream);
 

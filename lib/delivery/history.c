@@ -51,25 +51,39 @@ static void drop_old_messages(struct streams *streams, struct stream *stream)
     stream_drop(streams, stream, count);
 }
 
-/* What a sender had not handed on when it died is lost, and nobody can know whether there was any.
- */
+/* What a sender had not handed on when it died is lost, and nobody knows whether there was any. */
+void history_note_absence(struct streams *streams, struct stream *stream)
+{
+    if (stream->ended || stream->absence_told || stream_is_own(streams, stream))
+        return;
+    stream->absence_told = true;
+    if (streams_ran_at(streams, stream->alive_at))
+        stream_tell_of_gap(streams, stream, stream->log.counted > 0 ? MISSED_UNKNOWN : 0);
+    if (!self_uses_witnesses(streams->lanes->self))
+        return;
+    /* Most nodes do not know the members, so the word goes round. */
+    stream->absent_at = stream->log.have;
+    FOR_EACH_LANE (id, streams->lanes)
+        stream->tracks[id].announce_due = true;
+    stream_set_busy(streams, stream, true);
+}
+
 static void look_for_sender(struct streams *streams, struct stream *stream)
 {
     const struct tree *tree = streams->lanes->tree;
     const struct self *self = streams->lanes->self;
 
-    if (!stream_is_own(streams, stream) && !tree_is_stable(tree))
+    if (stream_is_own(streams, stream)) {
+        stream->alive_at = self->context.now;
+    } else if (!tree_knows_all(tree)) {
         return;
-    if (stream_is_own(streams, stream) ||
-        result_find(&tree->publication.result, stream->sender) != NULL) {
+    } else if (!tree_has_member(tree, stream->sender)) {
+        if (!stream->waiting && stream->sender != NO_NAME &&
+            age_of(stream->alive_at, self->context.now) >= self->settings.hello)
+            history_note_absence(streams, stream);
+    } else if (!self_uses_witnesses(self)) { /* there, a record lives by its messages alone */
         stream->alive_at = self->context.now;
         stream->absence_told = false;
-    } else if (!stream->ended && !stream->absence_told && !stream->waiting &&
-               stream->sender != NO_NAME &&
-               age_of(stream->alive_at, self->context.now) >= self->settings.hello) {
-        stream->absence_told = true;
-        if (streams_ran_at(streams, stream->alive_at))
-            stream_tell_of_gap(streams, stream, stream->log.counted > 0 ? MISSED_UNKNOWN : 0);
     }
 }
 
@@ -92,7 +106,7 @@ static bool review(void *context, void *owner)
     drop_old_messages(streams, stream);
     look_for_sender(streams, stream);
     if (stream->waiting || !streams_is_faded(streams, stream->alive_at) ||
-        !streams_is_faded(streams, stream->alive_at + RECORD_GRACE))
+        !streams_is_faded(streams, stream->alive_at + streams_grace(streams)))
         return true;
     stream_destroy(streams, stream);
     return false;

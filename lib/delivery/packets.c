@@ -55,12 +55,12 @@ static struct flow *flow_for(struct flow **place, uint64_t id)
 }
 
 static bool enqueue(struct packets *packets, name_t to, uint16_t hops_left, const uint8_t *bytes,
-                    size_t size)
+                    size_t size, port_t came_by)
 {
-    const port_t hop = routing_next_hop(packets->lanes->tree->routing, to);
+    const port_t hop = tree_next_hop(packets->lanes->tree, to);
     struct reader head = {.bytes = bytes, .left = size};
 
-    if (hop == NO_PORT)
+    if (hop == NO_PORT || hop == came_by)
         return false;
     if (packets->memory + size > MAX_QUEUE_SIZE)
         make_room(packets);
@@ -82,9 +82,10 @@ static bool enqueue(struct packets *packets, name_t to, uint16_t hops_left, cons
 /* Only corrupt routes run in a circle, and then the count of hops ends the packet. */
 bool packets_send(struct packets *packets, name_t to, const uint8_t *bytes, size_t size)
 {
-    const uint32_t routes = packets->lanes->tree->routing->routes;
+    const struct tree *tree = packets->lanes->tree;
+    const uint64_t nodes = usec_max(tree->routing->routes, tree->publication.result.nodes);
 
-    return enqueue(packets, to, (uint16_t)usec_min(routes, MAX_NODES), bytes, size);
+    return enqueue(packets, to, (uint16_t)usec_min(nodes, MAX_NODES), bytes, size, NO_PORT);
 }
 
 static bool write_packet(struct writer *writer, const struct packet_in_queue *packet)
@@ -146,7 +147,7 @@ bool packets_read(struct packets *packets, struct frame_in *in, struct reader *b
     if (in->reader.failed)
         return false;
     if (to != in->self->name && hops_left > 0)
-        enqueue(packets, to, (uint16_t)(hops_left - 1), bytes->bytes, size);
+        enqueue(packets, to, (uint16_t)(hops_left - 1), bytes->bytes, size, in->port->id);
     return to == in->self->name;
 }
 

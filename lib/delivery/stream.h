@@ -53,8 +53,9 @@ struct stream {
     name_t sender;     /* as of its newest message; NO_NAME before the first */
     char *label;
     usec_t began_at;
-    usec_t dropped_at; /* when the newest message that is no longer kept was sent */
-    usec_t alive_at;   /* when its sender was last known to run */
+    usec_t dropped_at;    /* when the newest message that is no longer kept was sent */
+    usec_t alive_at;      /* when its sender was last known to run */
+    position_t absent_at; /* witnesses: where it stood when some node missed its sender, or 0 */
 
     position_t limit;
     position_t detoured; /* the end of the last piece that did not come by the tree alone */
@@ -147,11 +148,17 @@ void stream_tell_of_gap(const struct streams *streams, const struct stream *stre
  */
 #define RECORD_GRACE (30 * SECOND)
 
+/* With `witnesses` a sender that is only quiet fades too, so this must outlast a slow passage. */
+static inline usec_t streams_grace(const struct streams *streams)
+{
+    return self_uses_witnesses(streams->lanes->self) ? 20 * RECORD_GRACE : RECORD_GRACE;
+}
+
 static inline bool streams_is_faded(const struct streams *streams, usec_t moment)
 {
     const struct self *self = streams->lanes->self;
 
-    return age_of(moment, self->context.now) > self->settings.history_age + RECORD_GRACE;
+    return age_of(moment, self->context.now) > self->settings.history_age + streams_grace(streams);
 }
 
 /* A faded record is told only to a neighbour that has one too, or the two could differ unseen. */

@@ -6,6 +6,7 @@ enum progress_flag {
     IS_PULL = 1 << 0,
     IS_URGENT = 1 << 1, /* what is announced has come round a break in the tree */
     HAS_SENDER = 1 << 2,
+    IS_ABSENT = 1 << 3, /* the sender had left the tree when the stream stood there */
 };
 
 enum skip_flag {
@@ -45,7 +46,8 @@ static bool write_progress(struct frame_out *out, const struct streams *streams,
     write_u8(writer, ENTRY_PROGRESS);
     write_u64(writer, stream->log.id);
     write_u8(writer, (track->pull_due ? IS_PULL : 0) | (track->announce_due ? HAS_SENDER : 0) |
-                         (track->told.have < stream->detoured ? IS_URGENT : 0));
+                         (track->told.have < stream->detoured ? IS_URGENT : 0) |
+                         (have > 0 && stream->absent_at == have ? IS_ABSENT : 0));
     write_varint(writer, have);
     write_varint(writer, STREAM_WINDOW - room);
     write_varint(writer, have - usec_min(have, log_oldest(&stream->log)));
@@ -138,6 +140,8 @@ static void read_progress(struct streams *streams, struct frame_in *in, uint64_t
     if (have == stream->log.have && sender > stream->sender)
         note_rival(streams, stream, sender);
     track->heard.limit = have + STREAM_WINDOW - usec_min(shortfall, STREAM_WINDOW);
+    if ((flags & IS_ABSENT) && have >= stream->log.have)
+        stream->absent_at = have;
     track->heard_oldest = have - usec_min(have, kept);
     stream->hurry |= (flags & IS_URGENT) && have > stream->log.have;
     /* A grafted neighbour announces when another way has been quicker, and that ends the graft. */

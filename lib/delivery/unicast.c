@@ -83,7 +83,7 @@ static void find_recipient(const struct unicast *unicast, struct outgoing *outgo
 {
     const struct tree *tree = unicast->packets.lanes->tree;
 
-    if (!tree_is_stable(tree) || *outgoing->label == '\0' ||
+    if (!tree_is_stable(tree) || !tree->publication.result.is_whole || *outgoing->label == '\0' ||
         result_find(&tree->publication.result, outgoing->to) != NULL)
         return;
 
@@ -183,8 +183,10 @@ static void take_ack(struct unicast *unicast, uint64_t id, position_t have, bool
         log_index_repair(&unicast->outgoing, &self->driver.entropy);
         return;
     }
+    /* A recipient that has no room yet is there all the same, and is waited for. */
+    outgoing->advanced_at = self->context.now;
     if (have > outgoing->acknowledged) {
-        outgoing->waiting_since = outgoing->advanced_at = self->context.now;
+        outgoing->waiting_since = self->context.now;
         outgoing->timeouts = 0;
     }
     outgoing->acknowledged = have;
@@ -258,6 +260,20 @@ void unicast_read(struct unicast *unicast, struct frame_in *in)
         take_piece(unicast, id, &reader, kind == PACKET_PROBE);
     else if (kind == PACKET_ACK || kind == PACKET_PROBE_ACK)
         take_ack(unicast, id, read_varint(&reader), kind == PACKET_PROBE_ACK);
+}
+
+bool unicast_seeks_recipient(const struct unicast *unicast)
+{
+    const struct self *self = self_of(unicast);
+
+    for (size_t i = 0; i < unicast->outgoing.count; i++) {
+        const struct outgoing *outgoing = outgoing_at(unicast, i);
+
+        if (outgoing->log.length > 0 && *outgoing->label != '\0' &&
+            age_of(outgoing->advanced_at, self->context.now) >= self->settings.dead)
+            return true;
+    }
+    return false;
 }
 
 bool unicast_is_idle(const struct unicast *unicast)

@@ -8,7 +8,7 @@
 #include "delivery/log_index.h"
 #include "delivery/packets.h"
 
-#define UNICAST_PATIENCE (120 * SECOND) /* without progress; then the sender gives up aloud */
+#define UNICAST_PATIENCE (120 * SECOND) /* without an answer; then the sender gives up aloud */
 
 enum {
     UNICAST_WINDOW = 256 * 1024,         /* unacknowledged, for one recipient */
@@ -46,6 +46,9 @@ bool unicast_submit(struct unicast *unicast, const struct parcel *parcel);
 void unicast_step(struct unicast *unicast, bool new_tree);
 usec_t unicast_deadline(const struct unicast *unicast);
 void unicast_read(struct unicast *unicast, struct frame_in *in);
+
+/* Whether a recipient has been silent for so long that it may have a new name. */
+bool unicast_seeks_recipient(const struct unicast *unicast);
 
 /* Whether all that was sent has been acknowledged. */
 bool unicast_is_idle(const struct unicast *unicast);

@@ -52,7 +52,7 @@ static void update_header(struct node *node, struct frame_out *out, bool busy)
 
 static digest_t register_digest(const struct header *header, const struct tally *tally)
 {
-    return digest_add(digest_add(digest_words(header, sizeof *header), tally->rows), tally->cards);
+    return digest_add(digest_add(header_digest(header), tally->rows), tally->cards);
 }
 
 static void digests_write(struct node *node, struct frame_out *out)

@@ -81,6 +81,7 @@ void node_destroy(struct node *node)
     free(node->reset.joined);
     free(node->wave.search.edges);
     free(node->tree.roles);
+    free(node->tree.branches);
     free(node->tree.card);
     publication_free(&node->tree.publication);
     delivery_free(&node->delivery);
@@ -118,6 +119,20 @@ void node_set_slack(struct node *node, usec_t slack)
     node->slack = slack;
 }
 
+bool node_want_members(struct node *node, bool wanted)
+{
+    const bool is_news = node->tree.wants_members != wanted && self_uses_witnesses(&node->self);
+
+    node->turn.rules_due |= is_news;
+    node->tree.wants_members = wanted;
+    return is_news;
+}
+
+bool node_wants_members(const struct node *node)
+{
+    return tree_wants_members(&node->tree);
+}
+
 void node_set_address(struct node *node, const struct node_address *address)
 {
     if (memcmp(&node->self.address, address, 1U + address->size) == 0)
@@ -140,6 +155,7 @@ port_t node_add_port(struct node *node, const struct port_settings *settings)
         MEMORY_APPEND(node->reset.joined, id);
         MEMORY_APPEND(node->wave.search.edges, id);
         MEMORY_APPEND(node->tree.roles, id);
+        MEMORY_APPEND(node->tree.branches, id);
         delivery_add_port(&node->delivery);
         node->self.port_limit++;
     }

@@ -39,6 +39,15 @@ void node_configure(struct node *node, const struct node_settings *settings);
  */
 void node_set_slack(struct node *node, usec_t slack);
 
+/*
+ * With `witnesses`, the result becomes whole some round trips after this is set, and stays so.
+ * Returns whether it makes a difference.
+ */
+bool node_want_members(struct node *node, bool wanted);
+
+/* It also wants them for itself, while it seeks the recipient of a message. */
+bool node_wants_members(const struct node *node);
+
 /* It goes on the node's card, so each change makes the network certify its tree again. */
 void node_set_address(struct node *node, const struct node_address *address);
 

@@ -21,13 +21,16 @@ static void apply_rules(struct node *node)
         port_step(&node->self, port);
     }
     reset_meet_demand(&node->reset);
-    do {
+    for (bool again = true; again;) {
         reset_step(&node->reset);
         naming_step(&node->self);
         routing_step(&node->routing);
         pace_step(&node->pace);
-        wave_step(&node->wave);
-    } while (reset_meet_demand(&node->reset));
+        again = wave_step(&node->wave);
+        again |= reset_meet_demand(&node->reset);
+    }
+    node->tree.needs_members =
+        self_uses_witnesses(&node->self) && unicast_seeks_recipient(&node->delivery.unicast);
     tree_step(&node->tree);
     delivery_step(&node->delivery);
 }

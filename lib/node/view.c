@@ -15,7 +15,9 @@ bool node_is_stable(const struct node *node)
 
 enum node_trouble node_trouble(const struct node *node)
 {
-    if (node->routing.routes > MAX_NODES)
+    if (node->routing.routes > MAX_NODES ||
+        (node->wave.reported && wave_is_root(&node->wave) && node->wave.inquest.names > MAX_NODES &&
+         self_uses_witnesses(&node->self)))
         return TROUBLE_TOO_MANY_NODES;
     return node->routing.too_far > 0 ? TROUBLE_PATH_TOO_LONG : TROUBLE_NONE;
 }

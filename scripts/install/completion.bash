@@ -36,7 +36,7 @@ _mdst_ask() {
 
 _mdst_complete_value() {
     case $prev in
-    --routing) _mdst_offer diffusing merlin-segall ;;
+    --routing) _mdst_offer diffusing merlin-segall witnesses ;;
     --mode) _mdst_offer rootless package ;;
     --start) _mdst_offer clean corrupt ;;
     --format) _mdst_offer edges csv tsv matrix dot gml graphml json ;;

@@ -19,7 +19,7 @@ CONFIGS_OPTIONS = {
     "--weight": ("ATTRIBUTE", "the graph's column or attribute that holds the weights"),
     "--format": ("NAME", "the graph's format, if it cannot be told; see mdstlab(1)"),
     "--port": ("N", "the daemons' UDP port (default: 7400)"),
-    "--routing": ("NAME", "diffusing (the default) or merlin-segall"),
+    "--routing": ("NAME", "diffusing (the default), merlin-segall or witnesses"),
     "--hello-ms": ("N", "longest silence towards a neighbour"),
     "--dead-ms": ("N", "a neighbour this silent is down"),
     "--metrics": ("ADDRESS:PORT", "serve Prometheus metrics there on each host"),

@@ -54,7 +54,7 @@ def _network(parser: ArgumentParser) -> None:
     add("--largest", action="store_true", help="keep only the largest connected part")
     add("--format", help="the file's format, if it cannot be told; see mdstlab(1)")
     add = parser.add_argument_group("the daemons").add_argument
-    add("--routing", choices=["diffusing", "merlin-segall"])
+    add("--routing", choices=["diffusing", "merlin-segall", "witnesses"])
     add("--name-bits", type=values.whole(1, 64), metavar="N", help="the width of the first names")
     for timer in commands.TIMERS:
         add(f"--{timer.replace('_', '-')}", type=values.whole(1, LONGEST_TIMER_MS), metavar="MS",

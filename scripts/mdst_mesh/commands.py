@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import signal
 import sys
@@ -22,12 +23,16 @@ from .settling import Part, settle
 from .state import Link, Mesh, Settings, folder_in
 
 TIMERS = "hello_ms", "dead_ms", "check_ms"
+DEFAULT_TIMERS_MS = 1000, 3000, 5000
+DAEMONS_AT_DEFAULT_TIMERS = 1500  # Their hellos alone keep most of a core busy.
+NODES_FOR_WITNESSES = 1000
 
 
 def up(args: Namespace) -> None:
     mesh = _plan(args, args.dir)
     for link in mesh.links:
         link.auto = args.auto
+    _suit_size(mesh)
     with Progress() as progress, lifecycle.starting(mesh, progress, agent_file=args.agent) as pids:
         progress.clear()
         print(f"Started {counted(len(mesh.nodes), 'daemon')} with "
@@ -37,6 +42,18 @@ def up(args: Namespace) -> None:
             agents.await_serving(mesh, pids)
     if parts is not None:
         _print_settled(progress, parts)
+
+
+def _suit_size(mesh: Mesh) -> None:
+    size, settings = len(mesh.nodes), mesh.settings
+    if size > NODES_FOR_WITNESSES and settings.routing is None:
+        print(f"With {size} nodes, --routing witnesses needs far less time and memory.",
+              file=sys.stderr)
+    if size > DAEMONS_AT_DEFAULT_TIMERS and not settings.timers:
+        factor = math.ceil(size / 1000)
+        settings.timers = {name: factor * ms for name, ms in zip(TIMERS, DEFAULT_TIMERS_MS)}
+        given = " ".join(f"--{name.replace('_', '-')} {ms}" for name, ms in settings.timers.items())
+        print(f"So many daemons on one machine get longer timers: {given}", file=sys.stderr)
 
 
 def run_demo(args: Namespace) -> None:

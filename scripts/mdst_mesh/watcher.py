@@ -47,7 +47,7 @@ class Watcher:
                 raise processes.has_ended(self._mesh, node) from None
             return False
         self._selector.register(connection, selectors.EVENT_READ, (node, connection))
-        connection.send("watch")
+        connection.send("watch", members=False)
         return True
 
     def _read(self, node: str, connection: mdstctl.Connection) -> None:

@@ -6,7 +6,7 @@ import sys
 
 from mdst_mesh.errors import Interrupted, MeshError, raise_on_signals
 
-from . import broadcast, compare, gather, put, scale, sim
+from . import broadcast, compare, gather, put, scale, sim, witnesses
 from .messages import beside_serf, delivery
 from .narrow import command as narrow
 from .peers import command as peers
@@ -14,7 +14,7 @@ from .table import describe_machine
 
 BENCHMARKS = {"broadcast": broadcast, "compare": compare, "delivery": delivery, "gather": gather,
               "narrow": narrow, "peers": peers, "put": put, "scale": scale, "serf": beside_serf,
-              "sim": sim}
+              "sim": sim, "witnesses": witnesses}
 
 
 def main() -> None:

@@ -46,3 +46,7 @@ bench-scale: bench-programs ## measure large meshes of real daemons: GRAPH='FILE
 
 bench-sim: bench-programs ## count rounds, datagrams and bytes in the simulator: GRAPH='FILE...'
 	@$(RUN_BENCH) sim $(or $(GRAPH),$(wildcard conf/*.edges)) $(BENCH)
+
+.PHONY: bench-witnesses
+bench-witnesses: bench-programs ## measure routing = witnesses beside diffusing: GRAPH='FILE...'
+	@$(RUN_BENCH) witnesses $(GRAPH) $(BENCH)

@@ -1,6 +1,7 @@
-"""Start a large mesh of real daemons with default timers, and see what that costs."""
+"""Start a large mesh of real daemons, and see what that costs."""
 
 import argparse
+import json
 import os
 import statistics
 import subprocess
@@ -8,7 +9,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,9 +74,9 @@ def _generate(size: int, folder: Path) -> Path:
 
 
 @contextmanager
-def _mesh_up(graph: Path, folder: Path, version: Version) -> Iterator[Mesh]:
+def _mesh_up(graph: Path, folder: Path, version: Version, options: Sequence[str]) -> Iterator[Mesh]:
     script = version.source / "scripts/mesh"
-    up = subprocess.Popen([sys.executable, script, "up", graph, "--dir", folder],
+    up = subprocess.Popen([sys.executable, script, "up", graph, "--dir", folder, *options],
                           env={**os.environ, "MDST_BUILD": str(version.build)},
                           stdout=subprocess.DEVNULL)
     try:
@@ -89,18 +90,27 @@ def _mesh_up(graph: Path, folder: Path, version: Version) -> Iterator[Mesh]:
             lifecycle.down(folder_in(folder))
 
 
-def measure(graph: Path, folder: Path, version: Version = WORKING_TREE) -> Run:
+def measure(graph: Path, folder: Path, version: Version = WORKING_TREE,
+            options: Sequence[str] = ()) -> Run:
     """The time is all of `scripts/mesh up`, from reading the graph to checking every link."""
     start = time.monotonic()
-    with _mesh_up(graph, folder, version) as mesh:
+    with _mesh_up(graph, folder, version, options) as mesh:
         seconds = time.monotonic() - start
         pids = processes.running(mesh)
         cpu = sum(map(cpu_seconds, pids.values()))
         counters = _counters(mesh)
+        _check_diameter(mesh, graph)
         return Run(graph.stem, Counter(end for link in mesh.links for end in (link.a, link.b)),
                    seconds, cpu, counters, _idle(mesh, pids),
                    {node: memory_kib(pid, "Rss") for node, pid in pids.items()},
                    {node: memory_kib(pid, "Anonymous") for node, pid in pids.items()})
+
+
+def _check_diameter(mesh: Mesh, graph: Path) -> None:
+    found = control.ask(mesh.socket_path(next(iter(mesh.nodes))), "status")["diameter"]
+    least = json.loads(output_of("mdstlab", "solve", "--json", graph, given=""))["diameter"]
+    if float(found) != least:
+        raise RuntimeError(f"the mesh of {graph} has the diameter {found}, and not {least}")
 
 
 def _counters(mesh: Mesh) -> Counter[str]:

@@ -6,15 +6,16 @@ enum {
 };
 
 enum setup {
-    SETUP_MERLIN_SEGALL = 1 << 0,
+    SETUP_OTHER_ROUTING = 1 << 0, /* witnesses with bulk, or else merlin-segall */
     SETUP_BULK = 1 << 6,
     SETUP_OLDER_NEIGHBOR = 1 << 7,
 };
 
 static struct lockstep *triangle_create(unsigned setup)
 {
-    struct lockstep *net = lockstep_create(
-        3, setup & SETUP_MERLIN_SEGALL ? ROUTING_MERLIN_SEGALL : ROUTING_DIFFUSING, 64, 1);
+    const enum routing_kind other = setup & SETUP_BULK ? ROUTING_WITNESSES : ROUTING_MERLIN_SEGALL;
+    struct lockstep *net =
+        lockstep_create(3, setup & SETUP_OTHER_ROUTING ? other : ROUTING_DIFFUSING, 64, 1);
 
     net->settings.check = 30 * ROUND;
     for (unsigned i = 0; i < net->count; i++) {

@@ -58,7 +58,7 @@ def set_link(mesh, edge, state):
     mesh.settle()
 
 
-@pytest.mark.parametrize("routing", ["diffusing", "merlin-segall"])
+@pytest.mark.parametrize("routing", ["diffusing", "merlin-segall", "witnesses"])
 def test_exactly_once_and_in_order_under_loss(routing, seed):
     relay = Relay(seed, loss=0.15, duplicates=0.1, jitter_s=0.002)
     texts = [f"{number} " + "x" * Random(number).randrange(1500) for number in range(15)]

@@ -1,4 +1,4 @@
-"""Real daemons find and keep the oracle's answer, with either routing."""
+"""Real daemons find and keep the oracle's answer, with each routing."""
 
 import signal
 from fractions import Fraction
@@ -20,7 +20,7 @@ SHAPES = {
 }
 
 
-@pytest.fixture(params=["diffusing", "merlin-segall"])
+@pytest.fixture(params=["diffusing", "merlin-segall", "witnesses"])
 def routing(request):
     return f"routing = {request.param}\n"
 

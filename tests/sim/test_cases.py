@@ -6,7 +6,7 @@ import pytest
 
 from support.programs import BUILD, run
 
-ROUTINGS = ["diffusing", "merlin-segall"]
+ROUTINGS = ["diffusing", "merlin-segall", "witnesses"]
 SANITIZED = b"__asan_init" in (BUILD / "mdstlab").read_bytes()
 CASES_PER_PART = 100 if SANITIZED else 500
 PARTS = 3

@@ -87,7 +87,7 @@ def test_recovery_from_a_dead_node_does_not_depend_on_the_weights(simulate, rout
     (path(2002, 10**9), [], 1, "a shortest path is longer than"),
     (ring(4), ["--cut", "n0"], 2, "--cut A B"),
     (ring(4), ["--kill", "n0", "--reset", "n1"], 2, "only one of"),
-    (ring(4), ["--routing", "ospf"], 2, "diffusing or merlin-segall"),
+    (ring(4), ["--routing", "ospf"], 2, "merlin-segall or witnesses"),
     (ring(4), ["--start", "warm"], 2, "one of: clean, corrupt"),
     (ring(4), ["--cases", "5"], 2, "do not go with a FILE"),
 ])

@@ -13,7 +13,8 @@ EXAMPLE = ROOT / "conf/example.edges"
 CITIES = '"São Paulo" Lima 3\nLima Quito 4\n'
 
 
-@pytest.mark.parametrize("options", [[], ["--routing=merlin-segall", "--loss=10"]])
+@pytest.mark.parametrize("options", [[], ["--routing=merlin-segall", "--loss=10"],
+                                     ["--routing=witnesses"]])
 def test_random_steps_end_on_the_exact_tree(seed, tmp_path, options):
     edges = graphs.random_graph(12, 5, seed)
     steps = random_scenario(edges, 60, seed)

@@ -204,5 +204,8 @@ class Mesh:
         label = labels_by_name(first)
         expect(parents == {row["label"]: label.get(row["parent"]) for row in first["tree"]},
                "a node's own parent is not the one in the tree")
+        if status["routing"] == "witnesses":  # Its routes keep to the tree.
+            edges = {(row["label"], label[row["parent"]]): row["weight"]
+                     for row in first["tree"] if row["parent"]}
         for z in part:
             verify_routes(self.ask(z, "routes"), z, edges)

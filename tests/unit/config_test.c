@@ -188,7 +188,7 @@ static void each_mistake_is_named_with_its_line(void **state)
         {NODE "control = ~/a.sock\n", 3, "not expanded"},
         {"[node]\nkey_file = $HOME/k\n", 2, "not expanded"},
         {NODE "name_bits = 65\n", 3, "from 1 to 64"},
-        {NODE "routing = ospf\n", 3, "diffusing or merlin-segall"},
+        {NODE "routing = ospf\n", 3, "merlin-segall or witnesses"},
         {NODE "frame_datagrams = 513\n", 3, "from 1 to 512"},
         {NODE "history_kb = 16M\n", 3, "in digits only"},
         {NODE "allow_faults = tomato\n", 3, "yes or no"},

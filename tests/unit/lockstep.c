@@ -204,7 +204,7 @@ static bool has_settled(const struct lockstep *net, size_t nodes, length_t diame
     for (unsigned i = 0; i < net->count; i++) {
         const struct result *result = node_result(node_at(net, i));
 
-        if (!net->seats[i].paused && (!node_is_stable(node_at(net, i)) || result->count != nodes ||
+        if (!net->seats[i].paused && (!node_is_stable(node_at(net, i)) || result->nodes != nodes ||
                                       result->center.separation2 != diameter * LENGTH_UNIT))
             return false;
     }

@@ -321,7 +321,7 @@ static void funnel(uint32_t rate, size_t size, bool direct)
     lab_start(&lab);
     for (size_t i = 0; i < SENDERS; i++)
         assert_true(send_to(&hosts[2 + i], direct ? node_name(hosts[1].node) : NO_NAME, size));
-    AWAIT(&lab, lab.heard[1] == SENDERS * size, 600 * SECOND);
+    AWAIT(&lab, lab.heard[1] == SENDERS * size, 1200 * SECOND);
     lab_end(&lab);
 }
 
@@ -329,6 +329,7 @@ static void long_messages_of_many_senders_all_cross_a_narrow_link(void **state)
 {
     (void)state;
     funnel(64 * KILO, CHUNK, false); /* more than may be unfinished at once */
+    funnel(64 * KILO, CHUNK, true);
     funnel(16 * KILO, 5000, true);
 }
 

@@ -40,7 +40,8 @@ DEFINE_WALK(walk_track, track, TRACK)
 #define STREAM(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     PART(log, log) OTHER(tracks) OTHER_PART(in_busy) OTHER(is_busy) VALUE(ended, FLAG) \
     VALUE(absence_told, FLAG) VALUE(sender, NAME) OTHER(label) VALUE(began_at, TIME) \
-    VALUE(dropped_at, TIME) VALUE(alive_at, TIME) VALUE(limit, NUMBER) VALUE(detoured, NUMBER) \
+    VALUE(dropped_at, TIME) VALUE(alive_at, TIME) VALUE(absent_at, NUMBER) \
+    VALUE(limit, NUMBER) VALUE(detoured, NUMBER) \
     VALUE(waiting_since, TIME) VALUE(pulled, NUMBER) VALUE(advanced_at, TIME) \
     VALUE(pulled_from, PORT) VALUE(waiting, FLAG) VALUE(hurry, FLAG) VALUE(passed_over, FLAG) \
     VALUE(thorough, FLAG) PART(later, log)

@@ -11,13 +11,22 @@
     VALUE(weight, LENGTH)
 DEFINE_WALK(walk_center, center, CENTER)
 
+#define TESTIMONY(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
+    VALUE(depth2, LENGTH) VALUE(deepest, NAME) VALUE(remotest, NAME) VALUE(beyond, NUMBER) \
+    VALUE(height, NUMBER)
+DEFINE_WALK(walk_testimony, testimony, TESTIMONY)
+
+#define CALL(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
+    VALUE(number, NUMBER) VALUE(attempt, NUMBER) VALUE(quota, NUMBER) VALUE(bound2, LENGTH)
+DEFINE_WALK(walk_call, call, CALL)
+
 #define SUMMARY(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     VALUE(nodes, NUMBER) VALUE(fingerprint, BITS) PART(center, center) VALUE(diameter, LENGTH) \
-    VALUE(radius, LENGTH)
+    VALUE(radius, LENGTH) PART(testimony, testimony)
 DEFINE_WALK(walk_summary, summary, SUMMARY)
 
 #define VERDICT(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    VALUE(root, NAME) VALUE(kind, NUMBER) PART(summary, summary)
+    VALUE(root, NAME) VALUE(kind, NUMBER) PART(summary, summary) PART(call, call)
 DEFINE_WALK(walk_verdict, verdict, VERDICT)
 
 #define TOKEN(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
@@ -121,10 +130,14 @@ DEFINE_WALK(walk_search, search, SEARCH)
     VALUE(root, NAME) VALUE(hops, NUMBER) VALUE(parent, PORT)
 DEFINE_WALK(walk_place, place, PLACE)
 
+#define INQUEST(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
+    VALUE(heeded, BITS) VALUE(depth2, LENGTH) VALUE(counted, BITS) VALUE(names, NUMBER)
+DEFINE_WALK(walk_inquest, inquest, INQUEST)
+
 #define WAVE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     OTHER(self) OTHER(routing) OTHER(pace) \
     PART(token, token) VALUE(issued_generation, NUMBER) VALUE(issued_nonce, BITS) \
-    PART(search, search) PART(report, report) PART(place, place) \
+    PART(search, search) PART(inquest, inquest) PART(report, report) PART(place, place) \
     VALUE(on_found_center, FLAG) VALUE(reported, FLAG)
 DEFINE_WALK(walk_wave, wave, WAVE)
 
@@ -135,7 +148,8 @@ DEFINE_WALK(walk_member, member, MEMBER)
 
 #define RESULT(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     PART(center, center) VALUE(graph_diameter, LENGTH) VALUE(graph_radius, LENGTH) \
-    VALUE(parent, PORT) VALUE(height, NUMBER) OTHER(count) OTHER(members)
+    VALUE(parent, PORT) VALUE(height, NUMBER) VALUE(nodes, NUMBER) VALUE(witnesses, NUMBER) \
+    VALUE(is_whole, FLAG) OTHER(count) OTHER(members)
 DEFINE_WALK(walk_result, result, RESULT)
 
 #define PUBLICATION(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
@@ -144,7 +158,9 @@ DEFINE_WALK(walk_result, result, RESULT)
 DEFINE_WALK(walk_publication, publication, PUBLICATION)
 
 #define TREE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    OTHER(self) OTHER(routing) OTHER(wave) OTHER(roles) OTHER(card) VALUE(parent, PORT) \
+    OTHER(self) OTHER(routing) OTHER(wave) OTHER(roles) OTHER(branches) OTHER(wants_members) \
+    VALUE(needs_members, FLAG) \
+    OTHER(card) VALUE(parent, PORT) \
     VALUE(anchor, BITS) VALUE(changes, NUMBER) \
     VALUE(stable, FLAG) PART(publication, publication)
 DEFINE_WALK(walk_tree, tree, TREE)
@@ -155,11 +171,16 @@ DEFINE_WALK(walk_tree, tree, TREE)
     VALUE(most_routes, NUMBER) VALUE(gathering, FLAG) VALUE(muted, FLAG) VALUE(collecting, FLAG)
 DEFINE_WALK(walk_pace, pace, PACE)
 
+#define ELECTION(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
+    VALUE(best, NAME) VALUE(is_candidate, FLAG) VALUE(is_called, FLAG)
+DEFINE_WALK(walk_election, election, ELECTION)
+
 #define SELF(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
     OTHER_PART(settings) OTHER_PART(address) \
     OTHER_PART(driver) OTHER_PART(counters) PART(context, link_context) PART(budget, budget) \
     OTHER(ports) \
     OTHER(port_limit) VALUE(name, NAME) VALUE(name_bits, NUMBER) OTHER_PART(table) \
+    PART(election, election) \
     VALUE(changes, NUMBER) VALUE(changed_at, TIME) PART(stale_routes, slot_set) \
     PART(stale_cards, slot_set) OTHER(reset_demand) VALUE(resetting, FLAG)
 DEFINE_WALK(walk_self, self, SELF)
@@ -239,6 +260,7 @@ static void walk_port(struct walk *walk, struct node *node, struct port *it)
     walk_port_members(walk, it);
     walk_values(walk, "joined", &node->reset.joined[it->id], sizeof(uint64_t), 1, KIND_NUMBER);
     walk_values(walk, "role", &node->tree.roles[it->id], sizeof(uint8_t), 1, KIND_NUMBER);
+    walk_values(walk, "branch", &node->tree.branches[it->id], sizeof(uint8_t), 1, KIND_NUMBER);
     walk_edge(walk, &node->wave.search.edges[it->id]);
     walk_values(walk, "slots", it->slots, sizeof *it->slots, it->slot_capacity, KIND_SLOT);
     if (walk_reaches(walk, REACH_LINKS))

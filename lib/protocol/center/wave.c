@@ -36,8 +36,10 @@ static void issue(struct wave *wave, struct verdict verdict)
 {
     const uint64_t last =
         length_max(wave->issued_generation, wave->token.generation) / REPEATS_PER_VERDICT;
+    const uint64_t size =
+        length_max(wave->routing->routes, length_min(verdict.summary.nodes, MAX_NODES));
 
-    issue_as(wave, (last + 1 + wave->routing->routes) * REPEATS_PER_VERDICT, verdict);
+    issue_as(wave, (last + 1 + size) * REPEATS_PER_VERDICT, verdict);
 }
 
 /*
@@ -73,7 +75,15 @@ static void take_tokens(struct wave *wave)
 
 static struct verdict roll_call(const struct wave *wave)
 {
-    return (struct verdict){.root = wave->self->name, .kind = VERDICT_ROLL_CALL};
+    return (struct verdict){
+        .root = wave->self->name, .kind = VERDICT_ROLL_CALL, .call = wave->token.verdict.call};
+}
+
+/* A root that has just been handed a search has no route yet to the witnesses that were called. */
+static bool has_inherited_search(const struct wave *wave)
+{
+    return self_uses_witnesses(wave->self) && wave->token.verdict.kind == VERDICT_CENTER &&
+           wave->token.verdict.root == wave->self->name;
 }
 
 /*
@@ -86,9 +96,9 @@ static struct verdict new_anchor(const struct wave *wave, const struct summary *
     const bool stays = route == NULL || route->distance <= found->center.separation2 / 8 ||
                        (wave->on_found_center && found->nodes <= wave->token.verdict.summary.nodes);
 
-    return (struct verdict){stays ? wave->self->name : found->center.u,
-                            VERDICT_CENTER,
-                            {.nodes = found->nodes, .center = found->center}};
+    return (struct verdict){.root = stays ? wave->self->name : found->center.u,
+                            .kind = VERDICT_CENTER,
+                            .summary = {.nodes = found->nodes, .center = found->center}};
 }
 
 static void find_place(struct wave *wave)
@@ -126,7 +136,8 @@ static bool has_same_anchor(const struct verdict *a, const struct verdict *b)
 {
     if (a->kind == VERDICT_ROLL_CALL || b->kind == VERDICT_ROLL_CALL)
         return verdict_equal(a, b);
-    return a->root == b->root && center_is_at(&a->summary.center, &b->summary.center);
+    return a->root == b->root && a->call.number == b->call.number &&
+           center_is_at(&a->summary.center, &b->summary.center);
 }
 
 static bool children_have_reported(const struct wave *wave)
@@ -169,6 +180,7 @@ static void merge(struct report *report, const struct report *child)
 {
     struct summary *summary = &report->summary;
 
+    inquest_merge(summary, &child->summary);
     report->balance += child->balance;
     summary->nodes += child->summary.nodes;
     summary->fingerprint += child->summary.fingerprint;
@@ -184,6 +196,9 @@ static struct report make_report(struct wave *wave)
 {
     struct report report = search_node(&wave->search);
 
+    if (self_uses_witnesses(wave->self))
+        inquest_testify(&wave->inquest, wave->routing, &wave->token.verdict, &wave->place,
+                        wave->on_found_center, &report.summary);
     FOR_EACH_ATTACHED_PORT (port, wave->self) {
         if (place_has_child(&wave->place, port))
             merge(&report, &port->heard.report);
@@ -192,23 +207,34 @@ static struct report make_report(struct wave *wave)
     return report;
 }
 
+static struct verdict judge(const struct wave *wave, const struct summary *found)
+{
+    if (self_uses_witnesses(wave->self))
+        return inquest_conclude(wave->routing, &wave->token.verdict, wave->on_found_center, found);
+    if (wave->on_found_center && center_is_at(&found->center, wave_anchor(wave)))
+        return (struct verdict){
+            .root = wave->self->name, .kind = VERDICT_SETTLED, .summary = *found};
+    return new_anchor(wave, found);
+}
+
 /* Step 6b of the paper's protocol MDST, and the census. Returns whether the anchor may have moved.
  */
 static bool conclude(struct wave *wave)
 {
     const struct summary *summary = &wave->report.summary;
     const bool balanced = wave->report.balance == 0;
-    const bool clash = balanced && summary->nodes > wave->routing->routes;
+    const uint64_t names = self_uses_witnesses(wave->self)
+                               ? inquest_census(&wave->inquest, wave->self, &wave->place)
+                               : wave->routing->routes;
+    const bool clash = balanced && summary->nodes > names;
     struct verdict verdict = roll_call(wave);
 
     if (clash) {
         /* A node that moved may stand in an old report and a new one: count again to be sure. */
         verdict.summary.fingerprint = summary->fingerprint;
-    } else if (balanced && summary->nodes == wave->routing->routes && summary->nodes <= MAX_NODES) {
-        verdict = wave->on_found_center && center_is_at(&summary->center, wave_anchor(wave))
-                      ? (struct verdict){wave->self->name, VERDICT_SETTLED, *summary}
-                      : new_anchor(wave, summary);
-    } else if (holds_own_token(wave) || wave->on_found_center) {
+    } else if (balanced && summary->nodes == names && summary->nodes <= MAX_NODES) {
+        verdict = judge(wave, summary);
+    } else if (holds_own_token(wave) || wave->on_found_center || has_inherited_search(wave)) {
         return false; /* more reports are on their way, or a twin root is about to meet the token */
     }
     if (holds_own_token(wave) && verdict_equal(&verdict, &wave->token.verdict)) {
@@ -235,17 +261,29 @@ static void report_if_ready(struct wave *wave)
         wave->report = make_report(wave);
 }
 
-void wave_step(struct wave *wave)
+static bool heed_token(struct wave *wave)
+{
+    return self_uses_witnesses(wave->self) && !wave->self->resetting &&
+           inquest_heed(&wave->inquest, wave->self, &wave->token.verdict);
+}
+
+bool wave_step(struct wave *wave)
 {
     if (wave->self->resetting)
         wave->token = (struct token){0};
     else
         take_tokens(wave);
+
+    bool was_called = heed_token(wave);
+
     report_if_ready(wave);
     /* A root that has no neighbour to wait for runs the next wave too. */
     for (int waves = 0; waves < 2 && wave->reported && wave_is_root(wave) && conclude(wave);
-         waves++)
+         waves++) {
+        was_called |= heed_token(wave);
         report_if_ready(wave);
+    }
+    return was_called;
 }
 
 /*
@@ -283,5 +321,5 @@ void wave_check(struct wave *wave)
     if (wave_is_root(wave) && holds_own_token(wave))
         issue_as(wave, wave->token.generation + 1, wave->token.verdict);
     else if (wave_is_root(wave) && wave->token.generation != 0)
-        issue(wave, roll_call(wave));
+        issue(wave, has_inherited_search(wave) ? wave->token.verdict : roll_call(wave));
 }

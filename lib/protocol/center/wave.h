@@ -14,12 +14,12 @@
  *
  * Down. The root sends its verdict back in a token. If the center is still the anchor, then the
  * cards that came up with the reports are the right tree's, and that is all. Else the token names
- * the new anchor, for one more wave.
+ * the new anchor, for one more wave. With `witnesses`, inquest.h decides that instead.
  */
 #ifndef MDST_PROTOCOL_CENTER_WAVE_H
 #define MDST_PROTOCOL_CENTER_WAVE_H
 
-#include "protocol/center/hops.h"
+#include "protocol/center/inquest.h"
 #include "protocol/center/search.h"
 #include "protocol/routing/pace.h"
 
@@ -36,6 +36,7 @@ struct wave {
     uint64_t issued_generation; /* of the last token that this node issued */
     uint64_t issued_nonce;
     struct search search;
+    struct inquest inquest;
     struct report report;
 
     /* Worked out in each step. */
@@ -47,7 +48,8 @@ struct wave {
 /* As in a node that has just started. */
 void wave_forget(struct wave *wave);
 
-void wave_step(struct wave *wave);
+/* Returns whether this node has become a witness or ceased to be one, so that routing is due. */
+bool wave_step(struct wave *wave);
 
 /* When the node will have been quiet long enough to report, or NEVER. */
 usec_t wave_deadline(const struct wave *wave);
@@ -55,6 +57,12 @@ usec_t wave_deadline(const struct wave *wave);
 static inline bool wave_is_root(const struct wave *wave)
 {
     return wave->place.root == wave->self->name && !wave->self->resetting;
+}
+
+/* With `witnesses` they are the census, and so go up with every report. */
+static inline bool wave_carries_cards(const struct wave *wave)
+{
+    return wave->on_found_center || self_uses_witnesses(wave->self);
 }
 
 static inline const struct center *wave_anchor(const struct wave *wave)

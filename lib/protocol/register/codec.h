@@ -60,6 +60,7 @@ slot_t slot_of_number(const struct self *self, const struct port *port, uint64_t
  */
 void header_write(struct frame_out *out, const struct header *wanted);
 void header_read(struct frame_in *in);
+digest_t header_digest(const struct header *header);
 bool row_write(struct frame_out *out, slot_t slot, struct row row);
 /* Returns the row's slot, or NO_SLOT. */
 slot_t row_read(struct frame_in *in, uint8_t tag);

@@ -54,6 +54,20 @@ static const struct word WORDS[] = {
     WORD(reset.echo, AS_NUMBER),
     WORD(reset.depth, AS_NUMBER),
     WORD(reset.name_bits, AS_NUMBER),
+    WORD(report.summary.testimony.depth2, AS_LENGTH),
+    WORD(report.summary.testimony.deepest, AS_NAME),
+    WORD(report.summary.testimony.remotest, AS_NAME),
+    WORD(report.summary.testimony.beyond, AS_NUMBER),
+    WORD(report.summary.testimony.height, AS_NUMBER),
+    WORD(token.verdict.summary.testimony.depth2, AS_LENGTH),
+    WORD(token.verdict.summary.testimony.deepest, AS_NAME),
+    WORD(token.verdict.summary.testimony.remotest, AS_NAME),
+    WORD(token.verdict.summary.testimony.beyond, AS_NUMBER),
+    WORD(token.verdict.summary.testimony.height, AS_NUMBER),
+    WORD(token.verdict.call.number, AS_NUMBER),
+    WORD(token.verdict.call.attempt, AS_NUMBER),
+    WORD(token.verdict.call.quota, AS_NUMBER),
+    WORD(token.verdict.call.bound2, AS_LENGTH),
 };
 
 _Static_assert(COUNT_OF(WORDS) * sizeof(uint64_t) == sizeof(struct header),
@@ -65,6 +79,32 @@ static uint64_t word_of(const struct header *header, struct word word)
 
     memcpy(&value, (const char *)header + word.offset, sizeof value);
     return value;
+}
+
+static bool is_within(size_t at, size_t start, size_t size)
+{
+    return at >= start && at < start + size;
+}
+
+/* A release without witnesses has no such words, and its digests must come out the same. */
+digest_t header_digest(const struct header *header)
+{
+    digest_t digest = 0;
+
+    for (size_t at = 0; at < sizeof *header; at += sizeof(uint64_t)) {
+        const uint64_t word = word_of(header, (struct word){.offset = (uint16_t)at});
+        const bool is_for_witnesses =
+            is_within(at, offsetof(struct header, report.summary.testimony),
+                      sizeof(struct testimony)) ||
+            is_within(at, offsetof(struct header, token.verdict.summary.testimony),
+                      sizeof(struct testimony) + sizeof(struct call));
+
+        if (!is_for_witnesses)
+            digest = digest_add(digest, word);
+        else if (word != 0)
+            digest = digest_add(digest + at, word);
+    }
+    return digest;
 }
 
 static void write_word(struct frame_out *out, enum word_form form, uint64_t value)

@@ -19,6 +19,7 @@ typedef uint16_t port_t;
 enum routing_kind {
     ROUTING_DIFFUSING,
     ROUTING_MERLIN_SEGALL,
+    ROUTING_WITNESSES,
 };
 
 /* Where a node can be reached. Like a label, it is only for people: the protocol just carries it.

@@ -11,6 +11,23 @@
 
 /* The header and its parts hold 64-bit words alone, which are compared and sent one by one. */
 
+/* What a set of nodes says of the anchor. All zero unless the routing is `witnesses`. */
+struct testimony {
+    length_t depth2; /* the greatest below it */
+    name_t deepest;
+    name_t remotest; /* the node that is farthest from some witness */
+    uint64_t beyond; /* how many are deeper than the last bound */
+    uint64_t height; /* the most hops from the wave's root */
+};
+
+/* A round of calling witnesses. Likewise. */
+struct call {
+    uint64_t number;
+    uint64_t attempt; /* since the last settled verdict */
+    uint64_t quota;   /* of witnesses, past which all are dismissed; 0 in a search from nothing */
+    length_t bound2;  /* no point has a lesser separation */
+};
+
 /* What a set of nodes adds up to. */
 struct summary {
     uint64_t nodes;
@@ -18,6 +35,7 @@ struct summary {
     struct center center;
     length_t diameter;
     length_t radius;
+    struct testimony testimony;
 };
 
 enum verdict_kind {
@@ -31,6 +49,7 @@ struct verdict {
     name_t root; /* of the waves that follow */
     uint64_t kind;
     struct summary summary;
+    struct call call;
 };
 
 struct token {
@@ -57,6 +76,9 @@ enum header_flag {
     HEADER_CHILD = 1 << 0,    /* the receiver is the sender's parent in the wave */
     HEADER_REPORTED = 1 << 1, /* `report` is valid, and its cards have all been sent */
     HEADER_CONFIRMS = 1 << 2, /* `confirmed` is valid, and the other cards have all been sent */
+    /* With `witnesses`, those are only the center's, unless: */
+    HEADER_WANTS_CARDS = 1 << 3, /* some node of the sender's subtree wants to know every member */
+    HEADER_ALL_CARDS = 1 << 4,   /* the receiver has been sent them all */
 };
 
 struct header {
@@ -72,11 +94,11 @@ struct header {
 };
 
 enum row_flag {
-    ROW_AGAIN = 1 << 0, /* Merlin-Segall: another cycle is needed after `cycle` */
-    ROW_DOUBT = 1 << 1, /* Merlin-Segall: somebody has heard of a cycle after `cycle` */
-    ROW_HANGS =
-        1
-        << 2, /* the sender's hold hangs from the receiver's, and needs no echo before that ends */
+    ROW_AGAIN = 1 << 0,      /* Merlin-Segall: another cycle is needed after `cycle` */
+    ROW_DOUBT = 1 << 1,      /* Merlin-Segall: somebody has heard of a cycle after `cycle` */
+    ROW_HANGS = 1 << 2,      /* the sender's hold hangs from the receiver's, so the echo can wait */
+    ROW_CANDIDATE = 1 << 3,  /* witnesses: the destination only stands for the first root */
+    ROW_LEADS_HERE = 1 << 4, /* witnesses: the receiver is the sender's next hop */
 };
 
 /* What a neighbour is told about one destination. An absent row is all zero. */

@@ -34,6 +34,13 @@ struct port {
     struct link link;
 };
 
+/* With `witnesses`, whether this node is a destination; routing/witnesses.h has the rules. */
+struct election {
+    name_t best; /* the least candidate with a route, NO_NAME beside a witness, else the greatest */
+    bool is_candidate;
+    bool is_called;
+};
+
 struct self {
     struct node_settings settings;
     struct node_address address; /* a setting too */
@@ -47,6 +54,7 @@ struct self {
     name_t name;
     uint8_t name_bits;
     struct table table;
+    struct election election;
 
     uint64_t changes; /* counts every change of a link, a route or a heard row */
     usec_t changed_at;
@@ -67,6 +75,11 @@ void self_note_failure(struct self *self, port_t port, const char *cause);
 
 /* For a finding that two nodes with one name would explain: new names, and wider ones. */
 void self_demand_reset(struct self *self, const char *cause);
+
+static inline bool self_uses_witnesses(const struct self *self)
+{
+    return self->settings.routing == ROUTING_WITNESSES;
+}
 
 static inline struct port *self_port(const struct self *self, port_t id)
 {

@@ -21,7 +21,7 @@ struct route {
     port_t via;      /* NO_PORT at the destination, and once the link is lost */
     port_t answered; /* Merlin-Segall: the parent that got the last answer */
     uint8_t hold;    /* nonzero while the distance has to rise; a held route is not usable */
-    uint8_t flags;   /* Merlin-Segall: the row flags for the parent */
+    uint8_t flags;   /* Merlin-Segall: the row flags for the parent; witnesses: ROW_CANDIDATE */
     bool open;       /* Merlin-Segall: in a cycle, and has not heard from all yet */
     bool exists;
 };

@@ -11,7 +11,9 @@ static void enter(struct reset *reset, uint64_t depth, port_t via, const char *c
     naming_draw(reset->self);
     wave_forget(reset->wave);
     reset->self->resetting = true;
+    reset->self->election = (struct election){0};
     self_mark_all(reset->self, &reset->self->stale_routes);
+    self_mark_all(reset->self, &reset->self->stale_cards);
     self_note_change(reset->self);
     reset->self->counters.resets++;
     self_notify(reset->self,

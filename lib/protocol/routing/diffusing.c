@@ -41,13 +41,13 @@ static struct row row_for(const struct self *self, slot_t slot, const struct por
 }
 
 /* Most rows are a worse offer from a neighbour that is not the next hop anyway. */
-static bool ignores(const struct route *route, const struct port *port, const struct row *heard)
+bool diffusing_ignores(const struct route *route, const struct port *port, const struct row *heard)
 {
     return route->exists && route->hold == 0 && route->via != port->id && row_is_usable(heard) &&
            offer_through(port, heard) > route->distance;
 }
 
-static bool can_wait(const struct port *port, const struct row *row, const struct row *heard)
+bool diffusing_can_wait(const struct port *port, const struct row *row, const struct row *heard)
 {
     return row_is_usable(row) && row_is_usable(heard) && offer_through(port, row) > heard->distance;
 }
@@ -55,6 +55,6 @@ static bool can_wait(const struct port *port, const struct row *row, const struc
 const struct routing_rules DIFFUSING_RULES = {
     .next_route = next_route,
     .row_for = row_for,
-    .ignores = ignores,
-    .can_wait = can_wait,
+    .ignores = diffusing_ignores,
+    .can_wait = diffusing_can_wait,
 };

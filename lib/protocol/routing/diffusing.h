@@ -9,4 +9,8 @@
 
 extern const struct routing_rules DIFFUSING_RULES;
 
+/* Two of them, for rules that build on these. */
+bool diffusing_ignores(const struct route *route, const struct port *port, const struct row *heard);
+bool diffusing_can_wait(const struct port *port, const struct row *row, const struct row *heard);
+
 #endif

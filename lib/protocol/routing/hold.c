@@ -54,7 +54,7 @@ static bool is_spared(const struct self *self, slot_t slot, const struct port *p
     const struct route *route = &self->table.destinations[slot].route;
     const struct row *theirs = &self_cell(self, slot, port)->heard;
 
-    return route->hold != 0 && self->settings.routing == ROUTING_DIFFUSING &&
+    return route->hold != 0 && self->settings.routing != ROUTING_MERLIN_SEGALL &&
            row_is_usable(theirs) && theirs->distance < route->distance;
 }
 

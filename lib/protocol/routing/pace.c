@@ -60,7 +60,8 @@ void pace_step(struct pace *pace)
     pace->gathering =
         pace->gathering && gathering_end(pace) > now && any_link_is_short_of(pace, PHASE_UP);
     pace->muted = pace->gathering && any_link_is_short_of(pace, PHASE_OPENING);
-    if (pace->routing->routes > pace->most_routes) {
+    /* Witnesses come wave by wave, which says nothing of a launch. */
+    if (pace->routing->routes > pace->most_routes && !self_uses_witnesses(pace->self)) {
         if (!is_growing(pace))
             pace->growing_since = now;
         pace->grew_at = now;

@@ -4,9 +4,12 @@
 #include "protocol/routing/hold.h"
 #include "protocol/routing/merlin_segall.h"
 #include "protocol/routing/row_order.h"
+#include "protocol/routing/witnesses.h"
 
 static const struct routing_rules *rules_of(const struct self *self)
 {
+    if (self_uses_witnesses(self))
+        return &WITNESS_RULES;
     return self->settings.routing == ROUTING_MERLIN_SEGALL ? &MERLIN_SEGALL_RULES
                                                            : &DIFFUSING_RULES;
 }
@@ -135,8 +138,8 @@ static void install(struct routing *routing, slot_t slot, const struct route_out
 
     count_in(routing, destination, -1);
     destination->route = outcome->route;
-    destination->too_far =
-        !outcome->route.exists && !routing->self->resetting && is_too_far(routing, slot);
+    destination->too_far = !outcome->route.exists && !outcome->declined &&
+                           !routing->self->resetting && is_too_far(routing, slot);
     destination->unsettled = !outcome->settled || destination->too_far;
     count_in(routing, destination, +1);
     if (route_equal(&before, &outcome->route))
@@ -158,7 +161,8 @@ static void publish(struct routing *routing, slot_t slot)
 {
     struct destination *destination = &routing->self->table.destinations[slot];
     const struct routing_rules *rules = rules_of(routing->self);
-    bool needed = destination->route.exists;
+    bool needed = destination->route.exists ||
+                  (destination->name == routing->self->name && !routing->self->resetting);
 
     FOR_EACH_ATTACHED_PORT (port, routing->self) {
         const struct cell *cell = self_cell(routing->self, slot, port);
@@ -193,12 +197,13 @@ static void apply_rules(struct routing *routing, slot_t slot, bool checking)
 
 static name_t least_routed_name(const struct routing *routing)
 {
-    name_t least = routing->self->name;
+    name_t least = NO_NAME;
 
     for (slot_t slot = 0; slot < routing->self->table.capacity; slot++) {
         const struct destination *destination = &routing->self->table.destinations[slot];
 
-        if (destination->route.exists && destination->name != NO_NAME && destination->name < least)
+        if (destination->route.exists && destination->name != NO_NAME &&
+            (least == NO_NAME || destination->name < least))
             least = destination->name;
     }
     return least;
@@ -208,8 +213,15 @@ void routing_step(struct routing *routing)
 {
     if (!routing->self->resetting)
         self_slot(routing->self, routing->self->name);
-    for (slot_t slot; (slot = slot_set_take(&routing->self->stale_routes)) != NO_SLOT;)
-        apply_rules(routing, slot, false);
+    for (bool any = true; any;) {
+        any = false;
+        if (self_uses_witnesses(routing->self) && !routing->self->resetting)
+            witnesses_elect(routing->self);
+        for (slot_t slot; (slot = slot_set_take(&routing->self->stale_routes)) != NO_SLOT;) {
+            apply_rules(routing, slot, false);
+            any = self_uses_witnesses(routing->self);
+        }
+    }
     if (routing->root == NO_NAME && !routing->self->resetting)
         routing->root = least_routed_name(routing);
 }

@@ -1,7 +1,7 @@
 /*
  * The routing layer: the paper's protocol APSP, all shortest paths, one destination at a time. It
  * reads the rows heard, and writes the table's routes and the rows told. What a route becomes is up
- * to one of two sets of rules (rules.h).
+ * to one of three sets of rules (rules.h).
  */
 #ifndef MDST_PROTOCOL_ROUTING_ROUTING_H
 #define MDST_PROTOCOL_ROUTING_ROUTING_H

@@ -1,4 +1,4 @@
-/* The interface that `diffusing` and `merlin-segall` fill, and what the two have in common. */
+/* The interface that each routing fills, and what they have in common. */
 #ifndef MDST_PROTOCOL_ROUTING_RULES_H
 #define MDST_PROTOCOL_ROUTING_RULES_H
 
@@ -13,6 +13,7 @@ struct offer {
 struct route_outcome {
     struct route route;
     bool settled;      /* nothing more will happen unless a neighbour says something */
+    bool declined;     /* if there is no route, that is by choice */
     const char *fault; /* what was found that calls for a reset, or NULL */
 };
 

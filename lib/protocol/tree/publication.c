@@ -15,11 +15,35 @@ const struct card *card_held(const struct self *self, const struct card *own, sl
     const struct destination *destination = &self->table.destinations[slot];
     const struct port *port = self_attached_port(self, destination->card_from);
 
-    if (!destination->route.exists || destination->name == NO_NAME)
+    if (destination->name == NO_NAME || !(destination->route.exists || self_uses_witnesses(self)))
         return NULL;
     if (destination->name == self->name)
         return own;
     return port != NULL ? self_cell(self, slot, port)->heard_card : NULL;
+}
+
+static bool is_listed(const struct result_basis *basis, slot_t slot)
+{
+    const struct destination *destination = &basis->self->table.destinations[slot];
+    const struct center *center = &basis->summary->center;
+
+    if (!self_uses_witnesses(basis->self))
+        return destination->route.exists;
+    return card_held(basis->self, basis->own_card, slot) != NULL &&
+           (basis->is_whole || destination->name == basis->self->name ||
+            destination->name == center->u || destination->name == center->v);
+}
+
+static size_t count_listed(const struct result_basis *basis)
+{
+    const struct center *center = &basis->summary->center;
+    const name_t own = basis->self->name;
+
+    if (!self_uses_witnesses(basis->self))
+        return basis->routes;
+    if (basis->is_whole)
+        return (size_t)length_min(basis->summary->nodes, MAX_SLOTS);
+    return 1U + (center->u != own) + (center->v != own && center->v != NO_NAME);
 }
 
 static bool describe(const struct result_basis *basis, slot_t slot, struct member *member)
@@ -27,7 +51,7 @@ static bool describe(const struct result_basis *basis, slot_t slot, struct membe
     const struct destination *destination = &basis->self->table.destinations[slot];
     const struct card *card = card_held(basis->self, basis->own_card, slot);
 
-    if (card == NULL)
+    if (card == NULL || !is_listed(basis, slot))
         return false;
     *member = (struct member){
         .name = destination->name,
@@ -62,7 +86,7 @@ static bool list_and_sort(const struct result_basis *basis, struct result *resul
     size_t count = 0;
 
     for (slot_t slot = 0; slot < basis->self->table.capacity; slot++) {
-        if (basis->self->table.destinations[slot].route.exists &&
+        if (is_listed(basis, slot) &&
             (count == result->count || !describe(basis, slot, &result->members[count++])))
             return false;
     }
@@ -105,6 +129,48 @@ static bool find_depth(const struct result_basis *basis, const struct climb *cli
     return true;
 }
 
+static port_t branch_to(const struct result_basis *basis, const struct member *child)
+{
+    FOR_EACH_ATTACHED_PORT (port, basis->self) {
+        if (basis->branches[port->id] && port->peer == child->name)
+            return port->id;
+    }
+    return NO_PORT;
+}
+
+/* The way to this node's ancestors is up. To any other it is the way to its parent, and then down.
+ */
+static void route_along_tree(const struct result_basis *basis, const struct climb *climb,
+                             struct result *result)
+{
+    const struct member *own = find_member(basis, climb, basis->self->name);
+    length_t distance = 0;
+
+    for (size_t i = 0; i < result->count; i++)
+        result->members[i].distance = NO_LENGTH;
+    for (struct member *above = find_member(basis, climb, basis->self->name);
+         above != NULL && above->distance == NO_LENGTH;
+         above = find_member(basis, climb, above->parent)) {
+        above->distance = distance;
+        above->via = above == own ? NO_PORT : basis->parent;
+        distance += above->weight;
+    }
+    for (size_t i = 0; i < result->count && own != NULL; i++) {
+        struct member *member = &result->members[i];
+        size_t steps = 0;
+
+        for (; member != NULL && member->distance == NO_LENGTH && steps < result->count;
+             member = find_member(basis, climb, member->parent))
+            climb->path[steps++] = member;
+        for (; member != NULL && steps > 0; member = climb->path[--steps]) {
+            struct member *child = climb->path[steps - 1];
+
+            child->distance = member->distance + child->weight;
+            child->via = member == own ? branch_to(basis, child) : member->via;
+        }
+    }
+}
+
 static bool find_depths(const struct result_basis *basis, struct result *result)
 {
     const struct center *center = &result->center;
@@ -128,6 +194,8 @@ static bool find_depths(const struct result_basis *basis, struct result *result)
         if (result->members[i].hops > result->height)
             result->height = result->members[i].hops;
     }
+    if (is_tree && self_uses_witnesses(basis->self))
+        route_along_tree(basis, &climb, result);
     free(climb.by_slot);
     free(climb.path);
     return is_tree;
@@ -143,14 +211,18 @@ static bool draft(const struct result_basis *basis, const struct result *old, st
         .graph_diameter = summary->diameter,
         .graph_radius = summary->radius,
         .parent = basis->parent,
-        .count = basis->routes,
+        .height = basis->is_whole ? 0 : (uint32_t)summary->testimony.height,
+        .nodes = (uint32_t)summary->nodes,
+        .witnesses = self_uses_witnesses(basis->self) ? basis->routes : 0,
+        .is_whole = basis->is_whole,
+        .count = count_listed(basis),
     };
-    if (summary->nodes != result->count || result->count == 0 ||
+    if ((basis->is_whole && summary->nodes != result->count) || result->count == 0 ||
         result->count > basis->self->table.capacity)
         return false;
     result->members = memory_new(result->count, sizeof *result->members);
     return (list_in_old_order(basis, old, result) || list_and_sort(basis, result)) &&
-           find_depths(basis, result);
+           (!basis->is_whole || find_depths(basis, result));
 }
 
 static void adopt(struct publication *publication, struct result *result)
@@ -200,7 +272,8 @@ static bool result_equal(const struct result *a, const struct result *b)
 {
     bool equal = memcmp(&a->center, &b->center, sizeof a->center) == 0 &&
                  a->graph_diameter == b->graph_diameter && a->graph_radius == b->graph_radius &&
-                 a->parent == b->parent && a->height == b->height && a->count == b->count;
+                 a->parent == b->parent && a->height == b->height && a->nodes == b->nodes &&
+                 a->witnesses == b->witnesses && a->is_whole == b->is_whole && a->count == b->count;
 
     for (size_t i = 0; equal && i < a->count; i++)
         equal = member_equal(&a->members[i], &b->members[i]);

@@ -21,6 +21,8 @@ struct result_basis {
     const struct card *own_card;
     port_t parent;
     uint32_t routes;
+    bool is_whole;
+    const uint8_t *branches; /* by port: whether it leads to a child in the tree */
 };
 
 /* The card of that destination: the node's own, or one heard on a tree link. */

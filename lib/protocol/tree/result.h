@@ -25,6 +25,13 @@ struct result {
     length_t graph_radius;
     port_t parent;   /* as a member's `via` */
     uint32_t height; /* the most hops */
+    uint32_t nodes;
+    uint32_t witnesses; /* 0 with any other routing */
+    /*
+     * With `witnesses`, a result is whole only while the driver wants the members, and their routes
+     * follow the tree. Otherwise it has just the labels of this node and of the center.
+     */
+    bool is_whole;
     size_t count;
     struct member *members; /* by rising name */
 };

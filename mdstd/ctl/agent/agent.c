@@ -165,7 +165,7 @@ static void work(struct agent *agent, const struct invocation *invocation)
 
     if (access(invocation->socket_path, F_OK) < 0 && errno == ENOENT)
         complain("no socket at %s; waiting for the daemon", invocation->socket_path);
-    session_request(agent->watch, request_for("watch"), on_watch, agent);
+    session_request(agent->watch, request_for_brief_watch(), on_watch, agent);
     event_base_dispatch(host->base);
     session_close(agent->watch);
     lookout_free(agent->lookout);

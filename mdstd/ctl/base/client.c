@@ -79,6 +79,11 @@ json_t *request_for(const char *command)
     return json_pack("{ss}", "command", command);
 }
 
+json_t *request_for_brief_watch(void)
+{
+    return json_pack("{sssb}", "command", "watch", "members", false);
+}
+
 json_t *client_ask_once(const struct invocation *invocation, json_t *request)
 {
     struct client client = client_start(client_options(invocation), request, invocation->json);

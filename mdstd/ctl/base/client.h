@@ -36,6 +36,9 @@ void client_print_line(const struct line *line);
 /* A request that holds nothing but the command. */
 json_t *request_for(const char *command);
 
+/* A `watch` that makes no daemon fetch the members. */
+json_t *request_for_brief_watch(void);
+
 /* Adds a word of the command line, unless it is NULL. It must be UTF-8. */
 void request_add_word(json_t *request, const char *key, const char *word);
 

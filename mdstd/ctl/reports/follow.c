@@ -39,7 +39,7 @@ void run_wait(const struct invocation *invocation)
 
     options.retry_until = deadline == NEVER ? clock_now() + STARTING_TIME : deadline;
 
-    struct client client = client_start(options, request_for("watch"), false);
+    struct client client = client_start(options, request_for_brief_watch(), false);
     json_t *status = json_incref(client_await(&client, NEVER)->fields);
     while (!is_awaited(invocation, status)) {
         if (!client_await(&client, deadline))

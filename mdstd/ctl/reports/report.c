@@ -71,6 +71,8 @@ static void print_status(const json_t *status)
              field_format("%lld of %lld up", count_in(status, "neighbors_up"),
                           count_in(status, "neighbors")));
     add_line(&table, "routing", field_text(status, "routing"));
+    if (field_is_set(status, "witnesses"))
+        add_line(&table, "witnesses", field_text(status, "witnesses"));
     add_line(&table, "uptime", field_duration(count_in(status, "uptime")));
     add_counters(&table, json_object_get(status, "counters"));
     columns_flush(&table, stdout);

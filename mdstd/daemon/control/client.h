@@ -32,6 +32,7 @@ struct client {
     bool is_behind;             /* more lines wait for it elsewhere */
     bool listens;
     bool watches;
+    bool watches_members;
     bool serves;
     bool inquires; /* it is held until other nodes have replied */
     bool awaits_reload;

@@ -22,6 +22,7 @@ struct control {
     struct feeds feeds;
     struct gatherings gatherings;
     struct members members;
+    struct lobby lobby;
     struct inquiries inquiries;
     struct questions questions;
     struct event
@@ -69,6 +70,12 @@ void control_deliver(struct control *control, const struct node_event *event)
     }
 }
 
+static bool follows_members(const struct control *control)
+{
+    return control->subscribers.full_watchers > 0 || control->gatherings.attendees != NULL ||
+           control->inquiries.list != NULL;
+}
+
 bool control_offer_messages(struct control *control, usec_t now)
 {
     if (members_follow_tree(&control->members, control->subscribers.came,
@@ -77,18 +84,22 @@ bool control_offer_messages(struct control *control, usec_t now)
         inquiries_follow_tree(&control->inquiries);
         gatherings_follow_tree(&control->gatherings);
     }
-    questions_make_reports(&control->questions);
+    questions_make_reports(&control->questions, &control->lobby);
+
+    const bool has_asked_node = lobby_follow_node(&control->lobby, follows_members(control), now);
 
     /* These go first, or senders that keep the node busy would starve them. */
     const bool has_called = gatherings_offer(&control->gatherings, now);
     const bool has_asked = inquiries_offer(&control->inquiries, now);
 
-    return send_queue_offer(&control->queue, now) || has_asked || has_called;
+    return send_queue_offer(&control->queue, now) || has_asked || has_called || has_asked_node;
 }
 
 void control_announce_leaving(struct control *control)
 {
-    if (control->members.count > 1)
+    const struct result *result = node_result(control->target.node);
+
+    if (result != NULL && result->nodes > 1)
         (void)send_queue_try(&control->queue, &(struct recipient){0},
                              &(struct envelope){.kind = ENVELOPE_LEAVING}, clock_now());
 }
@@ -167,7 +178,7 @@ static void open_stream(struct control *control, struct client *client, struct r
     if (!subscribers_admit(&control->subscribers, client))
         return;
     if (request->kind == REQUEST_WATCH) {
-        subscribers_watch(&control->subscribers, client);
+        subscribers_watch(&control->subscribers, client, request->is_brief);
     } else if (request->is_paced) {
         feeds_follow(&control->feeds, client, request);
     } else if (request->kind == REQUEST_GATHER) {
@@ -181,8 +192,10 @@ static void open_stream(struct control *control, struct client *client, struct r
     }
 }
 
-static void serve(struct control *control, struct client *client, struct request *request)
+static void serve(void *context, struct client *client, struct request *request)
 {
+    struct control *control = context;
+
     switch (request->kind) {
     case REQUEST_LINK:
     case REQUEST_RESET:
@@ -227,6 +240,8 @@ static void serve_line(struct control *control, struct client *client, const cha
                     "`%s` is not allowed on the socket for users; it needs the control socket",
                     request_command(request.kind));
         client_reply_error(client, failure.text);
+    } else if (lobby_hold(&control->lobby, client, &request)) {
+        scheduler_run_now(control->target.scheduler);
     } else {
         serve(control, client, &request);
     }
@@ -256,6 +271,7 @@ static void on_free(void *context, struct client *client)
     struct control *control = context;
 
     subscribers_forget(&control->subscribers, client);
+    lobby_forget(&control->lobby, client);
     feeds_forget(&control->feeds, client);
     gatherings_forget(&control->gatherings, client);
     send_queue_forget(&control->queue, client);
@@ -285,6 +301,9 @@ struct control *control_create(struct event_base *base, const struct controlled 
     control->has_mail = evtimer_new(base, on_mail, target->scheduler);
     control->subscribers =
         (struct subscribers){.server = &control->server, .observed = target->observed};
+    control->lobby = (struct lobby){
+        .node = target->node, .members = &control->members, .serve = serve, .context = control};
+    lobby_start(&control->lobby, base);
     feeds_start(&control->feeds, base, target->observed);
     gatherings_start(&control->gatherings, &control->queue, control->has_mail);
     server_start(
@@ -297,6 +316,7 @@ struct control *control_create(struct event_base *base, const struct controlled 
 void control_destroy(struct control *control)
 {
     server_stop(&control->server);
+    lobby_stop(&control->lobby);
     feeds_stop(&control->feeds);
     gatherings_stop(&control->gatherings);
     questions_free(&control->questions);

@@ -245,11 +245,15 @@ static void post_report(const struct questions *questions, const struct question
     free(text);
 }
 
-void questions_make_reports(struct questions *questions)
+void questions_make_reports(struct questions *questions, struct lobby *lobby)
 {
-    while (questions->reports != NULL) {
-        post_report(questions, questions->reports);
-        discard(&questions->reports, questions->reports);
+    for (struct question *question = questions->reports, *next; question != NULL; question = next) {
+        next = question->next;
+        if (lobby_may_report(lobby, question->report))
+            post_report(questions, question);
+        else if (clock_now() < question->deadline)
+            continue;
+        discard(&questions->reports, question);
     }
 }
 

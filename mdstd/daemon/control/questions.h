@@ -2,6 +2,7 @@
 #ifndef MDST_DAEMON_CONTROL_QUESTIONS_H
 #define MDST_DAEMON_CONTROL_QUESTIONS_H
 
+#include "daemon/control/lobby.h"
 #include "daemon/control/send_queue.h"
 #include "daemon/control/subscribers.h"
 
@@ -24,7 +25,7 @@ void questions_answer(struct questions *questions, struct client *client,
                       const struct request *request);
 
 /* Posts the reports that have been asked for. */
-void questions_make_reports(struct questions *questions);
+void questions_make_reports(struct questions *questions, struct lobby *lobby);
 
 /* Tells the askers that this client will not answer. Returns whether there were any. */
 bool questions_forget(struct questions *questions, const struct client *client);

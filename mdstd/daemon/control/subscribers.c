@@ -35,7 +35,7 @@ static struct watched observe(const struct observed *observed)
     if (result != NULL) {
         const char *parent = neighbors_name_at(&observed->network->neighbors, result->parent);
 
-        now.nodes = result->count;
+        now.nodes = result->nodes;
         now.center = result->center;
         (void)snprintf(now.parent, sizeof now.parent, "%s", parent != NULL ? parent : "");
     }
@@ -94,7 +94,7 @@ bool subscribers_admit(const struct subscribers *subscribers, struct client *cli
     return false;
 }
 
-void subscribers_watch(struct subscribers *subscribers, struct client *client)
+void subscribers_watch(struct subscribers *subscribers, struct client *client, bool is_brief)
 {
     subscribers_report_change(subscribers);
     if (subscribers->watchers == 0) {
@@ -103,6 +103,8 @@ void subscribers_watch(struct subscribers *subscribers, struct client *client)
     }
     subscribers->watchers += !client->watches;
     client->watches = true;
+    subscribers->full_watchers += !is_brief && !client->watches_members;
+    client->watches_members |= !is_brief;
     subscribers->watched = observe(subscribers->observed);
     client_reply(client, watch_line(subscribers));
 }
@@ -178,6 +180,7 @@ void subscribers_forget(struct subscribers *subscribers, const struct client *cl
             free(it);
         }
     }
+    subscribers->full_watchers -= client->watches_members;
     if (client->watches && --subscribers->watchers == 0) {
         json_decref(subscribers->came);
         json_decref(subscribers->went);

@@ -20,6 +20,7 @@ struct subscribers {
     const struct observed *observed;
     struct subscription *subscriptions;
     size_t watchers;
+    size_t full_watchers; /* those of them that are to be told who comes and goes */
     /* Kept up only while there are watchers: */
     struct watched watched;
     json_t *came, *went; /* the labels that they have yet to be told; else NULL */
@@ -31,7 +32,7 @@ bool subscribers_admit(const struct subscribers *subscribers, struct client *cli
 /* Counts one more topic of the client. False if it has been told that it has too many. */
 bool subscribers_count_topic(struct client *client);
 
-void subscribers_watch(struct subscribers *subscribers, struct client *client);
+void subscribers_watch(struct subscribers *subscribers, struct client *client, bool is_brief);
 /* Takes a `listen` or a `serve`. */
 void subscribers_subscribe(struct subscribers *subscribers, struct client *client,
                            const struct request *request);

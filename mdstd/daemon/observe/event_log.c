@@ -107,10 +107,11 @@ static void describe_tree(const struct result *result, char *text, size_t size)
     const struct center *center = &result->center;
     bool on_link = center->v != NO_NAME;
 
-    (void)snprintf(text, size, "stable: %zu node%s, diameter %s, center %s %s%s%s", result->count,
-                   result->count == 1 ? "" : "s", length_format(center->separation2).text,
-                   on_link ? "between" : "at", label_of_member(result, center->u),
-                   on_link ? " and " : "", on_link ? label_of_member(result, center->v) : "");
+    (void)snprintf(text, size, "stable: %zu node%s, diameter %s, center %s %s%s%s",
+                   (size_t)result->nodes, result->nodes == 1 ? "" : "s",
+                   length_format(center->separation2).text, on_link ? "between" : "at",
+                   label_of_member(result, center->u), on_link ? " and " : "",
+                   on_link ? label_of_member(result, center->v) : "");
 }
 
 static bool log_tree(struct event_log *log)

@@ -244,8 +244,8 @@ bool members_follow_tree(struct members *members, json_t *came, json_t *went)
     const struct node *node = members->observed->node;
     const struct result *result = node_result(node);
 
-    if (result == NULL || !node_is_stable(node) || node_result_serial(node) == members->serial ||
-        !is_plausible(members->observed, result))
+    if (result == NULL || !result->is_whole || !node_is_stable(node) ||
+        node_result_serial(node) == members->serial || !is_plausible(members->observed, result))
         return false;
     members->serial = node_result_serial(node);
     members->resets = node_counters(node)->resets;

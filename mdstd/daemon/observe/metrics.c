@@ -69,8 +69,13 @@ static void write_node(struct evbuffer *out, const struct observed *observed)
                 whole(node_is_stable(observed->node)));
     if (result == NULL)
         return;
-    write_gauge(out, "nodes", "Nodes in the last certified tree.", whole(result->count));
+    write_gauge(out, "nodes", "Nodes in the last certified tree.", whole(result->nodes));
     write_gauge(out, "tree_diameter", "That tree's diameter.", result->center.separation2);
+    if (result->witnesses > 0) {
+        write_gauge(out, "witnesses", "Nodes whose distances decided that tree.",
+                    whole(result->witnesses));
+        return;
+    }
     write_gauge(out, "graph_diameter", "The network's diameter.", result->graph_diameter);
     write_gauge(out, "graph_radius", "The network's radius.", result->graph_radius);
 }

@@ -61,7 +61,7 @@ static void put_result(json_t *reply, const struct observed *observed)
     struct named_center center;
 
     put(reply, "stable", json_boolean(node_is_stable(observed->node)));
-    put(reply, "nodes", result ? value_of_count(result->count) : json_null());
+    put(reply, "nodes", result ? value_of_count(result->nodes) : json_null());
     put(reply, "diameter", value_of_length(result ? result->center.separation2 : NO_LENGTH));
     put(reply, "center", center_value(name_center(result, &center)));
     put(reply, "parent",
@@ -71,6 +71,7 @@ static void put_result(json_t *reply, const struct observed *observed)
 
 json_t *report_status(const struct observed *observed)
 {
+    const struct result *result = node_result(observed->node);
     json_t *reply = json_object();
     json_t *counters = json_object();
 
@@ -81,6 +82,8 @@ json_t *report_status(const struct observed *observed)
     put(reply, "neighbors", value_of_count(observed->network->neighbors.count));
     put(reply, "neighbors_up", value_of_count(neighbors_up(&observed->network->neighbors)));
     put(reply, "routing", value_of_text(routing_name(observed->config->node.routing)));
+    put(reply, "witnesses",
+        result != NULL && result->witnesses > 0 ? value_of_count(result->witnesses) : json_null());
     put(reply, "version", value_of_text(MDST_VERSION));
     put(reply, "pid", json_integer(getpid()));
     put(reply, "uptime", value_of_count((clock_now() - observed->started) / SECOND));
@@ -103,7 +106,7 @@ json_t *report_tree(const struct observed *observed)
     struct named_center center;
     json_t *reply = tree_reply(node_is_stable(observed->node), name_center(result, &center));
 
-    for (size_t i = 0; result != NULL && i < result->count; i++) {
+    for (size_t i = 0; result != NULL && result->is_whole && i < result->count; i++) {
         const struct member *member = &result->members[i];
         char name[NAME_TEXT_SIZE];
         char parent[NAME_TEXT_SIZE];
@@ -126,7 +129,7 @@ json_t *report_routes(const struct observed *observed)
     json_t *reply = json_object();
     json_t *routes = json_array();
 
-    for (size_t i = 0; result != NULL && i < result->count; i++) {
+    for (size_t i = 0; result != NULL && result->is_whole && i < result->count; i++) {
         const struct member *member = &result->members[i];
         json_t *route = json_object();
 

@@ -56,7 +56,7 @@ enum {
 
 static const struct argp_option option_table[] = {
     {"routing", OPTION_ROUTING, "NAME", 0,
-     ROUTING_NAMES " (default: diffusing; random cases alternate)", 1},
+     ROUTING_NAMES " (default: diffusing; random cases take turns)", 1},
     {"trace", OPTION_TRACE, NULL, 0, "print every fault, datagram and change of state", 1},
     {NULL, 0, NULL, 0, "With a FILE:", 2},
     {"json", OPTION_JSON, NULL, 0, "print the cost as JSON", 0},
@@ -278,6 +278,8 @@ static void print_cost(const struct cost *cost, bool json)
         {"check_rounds", cost->check_rounds},
         {"check_failures", cost->counters.check_failures},
         {"resets", cost->counters.resets},
+        {"waves", cost->waves},
+        {"witnesses", cost->witnesses},
         {"reset_ordered_round", cost->reset_ordered_round},
         {"reset_rounds", cost->reset_rounds},
     };

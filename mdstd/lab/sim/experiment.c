@@ -28,6 +28,7 @@ struct meter {
     struct trial *trial;
     usec_t start;
     struct node_counters at_start;
+    uint64_t calls_at_start;
     uint64_t turns;
     size_t peak_node_size;
     usec_t reset_began; /* NEVER before that */
@@ -70,8 +71,23 @@ static void on_turn(void *context, struct host *host)
         meter->reset_ended = host->network->now;
 }
 
+/* NULL if all are dead. */
+static const struct node *first_node(const struct network *network)
+{
+    for (size_t i = 0; i < network->host_count; i++)
+        if (network->hosts[i].node != NULL)
+            return network->hosts[i].node;
+    return NULL;
+}
+
+static uint64_t calls_so_far(const struct network *network)
+{
+    return first_node(network) != NULL ? first_node(network)->wave.token.verdict.call.number : 0;
+}
+
 static void meter_restart(struct meter *meter)
 {
+    meter->calls_at_start = calls_so_far(meter->trial->network);
     meter->start = meter->trial->network->now;
     meter->at_start = network_counters(meter->trial->network);
     meter->reset_began = meter->reset_ended = NEVER;
@@ -95,6 +111,11 @@ static void meter_read(const struct meter *meter, struct cost *cost)
         .peak_node_size = meter->peak_node_size,
         .has_reset = meter->reset_ended != NEVER,
     };
+    if (right && network_uses_witnesses(network) && first_node(network) != NULL) {
+        cost->waves =
+            1 + calls_so_far(network) - usec_min(calls_so_far(network), meter->calls_at_start);
+        cost->witnesses = node_result(first_node(network))->witnesses;
+    }
     memcpy(cost->failure, network->failure, REASON_SIZE);
     counters_add(&cost->counters, &meter->at_start, -1);
     if (cost->has_reset) {

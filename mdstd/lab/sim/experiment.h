@@ -37,6 +37,8 @@ struct cost {
     uint64_t rounds;
     uint64_t check_rounds;
     struct node_counters counters;
+    uint64_t waves;        /* with `witnesses`: those that called some, and the last */
+    uint64_t witnesses;    /* at the end, as the first running host counts them */
     size_t peak_node_size; /* in bytes, over the whole run */
 
     /* Of the first reset, if there was one. */

@@ -27,9 +27,9 @@ static struct outcome outcome_of(const struct network *network)
         if (result == NULL)
             continue;
         outcome.part_count += result->center.u == host->name;
-        if (result->count > outcome.size) {
+        if (result->nodes > outcome.size) {
             outcome.host = host;
-            outcome.size = result->count;
+            outcome.size = result->nodes;
         }
     }
     return outcome;
@@ -89,6 +89,8 @@ static void print_row(const struct experiment *experiment, const struct network 
     } else {
         putchar(',');
     }
+    if (network_uses_witnesses(network))
+        printf(",%" PRIu64, cost->witnesses);
     putchar('\n');
     fflush(stdout);
 }
@@ -99,7 +101,8 @@ bool play_scenario(const struct experiment *experiment, const char *path)
     bool done = steps_read(&steps, path, experiment->topology);
 
     if (done) {
-        puts("step,rounds,datagrams,bytes,parts,nodes,diameter,center");
+        printf("step,rounds,datagrams,bytes,parts,nodes,diameter,center%s\n",
+               experiment->routing == ROUTING_WITNESSES ? ",witnesses" : "");
         done = experiment_play(experiment, &steps, print_row);
     }
     steps_release(&steps);

@@ -32,7 +32,7 @@ static struct case_plan plan_case(const struct batch *batch, uint64_t number)
 
     plan.seed += number;
     if (batch->both_routings)
-        plan.routing = plan.seed % 2 == 0 ? ROUTING_DIFFUSING : ROUTING_MERLIN_SEGALL;
+        plan.routing = (enum routing_kind)(plan.seed % (ROUTING_WITNESSES + 1));
     if (plan.scenario == NULL)
         plan.scenario = scenario_for_seed(plan.seed);
     return plan;

@@ -108,6 +108,7 @@ void fixture_build(struct fixture *fixture, const struct case_plan *plan, enum s
             struct node_settings *own = &fixture->network->hosts[i].settings;
 
             own->withhold_session_keys = is_upgrading && network_chance(fixture->network, 50);
+            fixture->network->hosts[i].wants_members = scramble(plan->seed + i) % 4 == 0;
             strcpy(own->tags, i % 3 == 1 ? "gpu rack3" : "");
         }
         set_climate(fixture->network, (enum climate)prng_below(&prng, CLIMATE_COUNT));
@@ -141,7 +142,7 @@ void fixture_add_lag(struct fixture *fixture)
 
 void fixture_maybe_stop_checks(struct fixture *fixture)
 {
-    if (fixture->network->hosts[0].settings.routing != ROUTING_DIFFUSING ||
+    if (fixture->network->hosts[0].settings.routing == ROUTING_MERLIN_SEGALL ||
         network_chance(fixture->network, 50))
         return;
     network_note(fixture->network, "* periodic checks are off");

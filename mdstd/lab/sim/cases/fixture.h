@@ -43,7 +43,8 @@ void fixture_build(struct fixture *fixture, const struct case_plan *plan, enum s
 void fixture_add_loss(struct fixture *fixture);
 /* Runs the hosts late, with some slack for that. Likewise. */
 void fixture_add_lag(struct fixture *fixture);
-/* Promise 6: with the default routing, half of the cases run no periodic check until the end. */
+/* Promise 6: unless the routing is the paper's, half of the cases run no periodic check until the
+ * end. */
 void fixture_maybe_stop_checks(struct fixture *fixture);
 
 /* Starts the hosts, together or straggling. */

@@ -72,5 +72,6 @@ void play_narrow(struct fixture *fixture)
         messages_send(messages, sender, NULL, 8 + network_draw(network, MAX_MESSAGE_SIZE / 2));
     }
     messages_await(messages, NARROW_PATIENCE);
+    trial_settle(fixture->trial, NARROW_PATIENCE, 3 * SECOND);
     trial_hold(fixture->trial, 10 * SECOND);
 }

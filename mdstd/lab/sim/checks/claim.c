@@ -35,23 +35,9 @@ bool claim_begin(struct claim *claim, const struct host *claimant)
     return claim->result != NULL && claim->result->count > 0 && claim->result->count <= host_count;
 }
 
-static int compare_with_member(const void *name, const void *member)
-{
-    const name_t a = *(const name_t *)name;
-    const name_t b = ((const struct member *)member)->name;
-
-    return (a > b) - (a < b);
-}
-
-const struct member *result_member(const struct result *result, name_t name)
-{
-    return bsearch(&name, result->members, result->count, sizeof(struct member),
-                   compare_with_member);
-}
-
 void claim_resolve(struct claim *claim, const struct host *host, name_t name)
 {
-    const struct member *member = result_member(claim->result, name);
+    const struct member *member = result_find(claim->result, name);
 
     if (member == NULL || member == claim->member_of[host->index])
         return;
@@ -122,7 +108,7 @@ static const char *check_center(const struct result *result)
 
     if (center->v == NO_NAME)
         return center->offset2 == 0 ? NULL : "a center at a node has an offset";
-    if (center->v == center->u || result_member(result, center->v) == NULL)
+    if (center->v == center->u || result_find(result, center->v) == NULL)
         return "the center's v is not another member";
     if (center->offset2 == 0 || center->offset2 >= 2 * center->weight)
         return "the center is not inside its link";
@@ -145,6 +131,36 @@ const char *claim_check_tree(struct claim *claim)
                              claim->uplink_of[claim->claimant->index])
         return "its parent port does not lead to its parent";
     return fault;
+}
+
+/* Of a tree link's two ends, the one that is farther from the claimant is reached by the other. */
+static bool link_is_routed(const struct claim *claim, const struct end *uplink)
+{
+    const struct member *child = claim->member_of[uplink->host->index];
+    const struct member *parent = claim->member_of[uplink->far->host->index];
+    const bool leads_down = child->distance > parent->distance;
+    const struct member *near = leads_down ? parent : child;
+    const struct member *far = leads_down ? child : parent;
+    const struct end *way = leads_down ? uplink->far : uplink;
+
+    return far->distance == near->distance + child->weight &&
+           far->via == (way->host == claim->claimant ? way->port : near->via);
+}
+
+const char *claim_check_tree_routes(const struct claim *claim)
+{
+    const struct member *own = claim->member_of[claim->claimant->index];
+    size_t nearest = 0;
+
+    for (size_t i = 0; i < claim->result->count; i++) {
+        const struct end *uplink = claim->uplink_of[claim->host_of[i]->index];
+
+        nearest += claim->result->members[i].distance == 0;
+        if (uplink != NULL && !link_is_routed(claim, uplink))
+            return "a route does not follow the tree";
+    }
+    return own->distance == 0 && own->via == NO_PORT && nearest == 1 ? NULL
+                                                                     : "its own route is wrong";
 }
 
 static void weigh(struct discrepancy *found, const char *figure, length_t claimed, length_t actual)

@@ -23,14 +23,14 @@ bool claim_begin(struct claim *claim, const struct host *claimant);
 /* Says that `host` has or had this name. */
 void claim_resolve(struct claim *claim, const struct host *host, name_t name);
 
-/* NULL if there is no such member. */
-const struct member *result_member(const struct result *result, name_t name);
-
 /*
  * Checks that the members form a tree along cables, in which no path is longer than the claimed
  * diameter, and fills `uplink_of`. Returns what is wrong, or NULL.
  */
 const char *claim_check_tree(struct claim *claim);
+
+/* With `witnesses`, after that: whether the routes are those along the tree. */
+const char *claim_check_tree_routes(const struct claim *claim);
 
 /* The first of the claimed distances, separation, D and R that differs from an answer's. */
 struct discrepancy {

@@ -66,7 +66,7 @@ static bool route_is_shortest(const struct host *host, const struct member *memb
         member->via != node_next_hop(host->node, member->name))
         return false;
 
-    const struct member *onward = result_member(node_result(end->far->host->node), member->name);
+    const struct member *onward = result_find(node_result(end->far->host->node), member->name);
 
     return onward != NULL && onward->distance + end->in_use == member->distance;
 }
@@ -132,6 +132,80 @@ static bool agrees_with_neighbors(struct exactness *exactness, const struct host
     return true;
 }
 
+static const struct host *bearer_of(const struct answer *answer, name_t name)
+{
+    for (size_t i = 0; i < answer->network->host_count && name != NO_NAME; i++)
+        if (answer->distances[i] != NO_LENGTH && answer->network->hosts[i].name == name)
+            return &answer->network->hosts[i];
+    return NULL;
+}
+
+static const struct end *own_uplink(const struct host *host)
+{
+    return host_end_at(host, node_result(host->node)->parent);
+}
+
+static const char *check_members(struct exactness *exactness, const struct host *host)
+{
+    struct claim *claim = &exactness->claim;
+    const struct network *network = exactness->network;
+
+    if (!claim_begin(claim, host))
+        return "it is stable without a possible result";
+    for (size_t i = 0; i < network->host_count; i++)
+        if (exactness->outline.depths2[i] != NO_LENGTH)
+            claim_resolve(claim, &network->hosts[i], network->hosts[i].name);
+
+    const char *fault = claim_check_tree(claim);
+
+    for (size_t i = 0; i < claim->result->count && fault == NULL; i++)
+        if (claim->uplink_of[claim->host_of[i]->index] != own_uplink(claim->host_of[i]))
+            fault = "a member has another parent than it says itself";
+    fault = fault != NULL ? fault : check_links_in_tree(claim);
+    return fault != NULL ? fault : claim_check_tree_routes(claim);
+}
+
+static const char *check_outline(struct exactness *exactness, const struct host *host)
+{
+    struct outline *outline = &exactness->outline;
+    const struct result *result = node_result(host->node);
+    const char *fault = NULL;
+
+    if (outline->nodes == 0 || outline->depths2[host->index] == NO_LENGTH) {
+        answer_solve(&exactness->answer, exactness->weights, host);
+        outline->weights = exactness->weights;
+        outline->center = result->center;
+        outline->u = bearer_of(&exactness->answer, result->center.u);
+        outline->v = bearer_of(&exactness->answer, result->center.v);
+        fault = outline_survey(outline, &exactness->answer);
+    }
+    fault = fault != NULL ? fault : outline_check(outline, host);
+    for (size_t i = 0; i < host->degree && fault == NULL; i++) {
+        const struct end *end = host->ends[i];
+
+        if (end->in_use == NO_LENGTH)
+            continue;
+        if (node_result(end->far->host->node)->center.u != result->center.u)
+            fault = "a neighbour has another center";
+        else if (node_port_view(host->node, end->port).in_tree !=
+                 (own_uplink(host) == end || own_uplink(end->far->host) == end->far))
+            fault = "a port's in_tree disagrees with the tree";
+    }
+    if (fault == NULL && result->is_whole != node_wants_members(host->node))
+        fault = "it lacks the members that it wants, or keeps those that it does not";
+    return fault == NULL && result->is_whole ? check_members(exactness, host) : fault;
+}
+
+static bool outline_is_right(struct exactness *exactness, const struct host *host)
+{
+    const char *fault = check_outline(exactness, host);
+    const struct result *result = node_result(host->node);
+
+    exactness->trees_digest += scramble(scramble(result->center.u + result->parent) + host->name) +
+                               result->center.v + result->center.offset2;
+    return fault == NULL || blame(exactness, host, fault, "");
+}
+
 static bool all_running(struct exactness *exactness,
                         bool (*passes)(struct exactness *, const struct host *))
 {
@@ -149,6 +223,9 @@ static bool network_is_right(struct exactness *exactness)
     exactness->trees_digest = 0;
     if (exactness->network->unstable_count > 0)
         return blame(exactness, NULL, "it is not stable", "");
+    exactness->outline.nodes = 0;
+    if (network_uses_witnesses(exactness->network))
+        return links_are_right(exactness) && all_running(exactness, outline_is_right);
     return links_are_right(exactness) && all_running(exactness, result_is_right) &&
            all_running(exactness, agrees_with_neighbors);
 }
@@ -195,6 +272,7 @@ void exactness_watch(struct exactness *exactness, struct network *network)
         .right_since = NEVER,
     };
     answer_init(&exactness->answer, network);
+    outline_init(&exactness->outline, network);
     claim_init(&exactness->claim, network);
     network_watch(network, (struct watcher){.context = exactness, .changed = on_change});
 }
@@ -202,6 +280,7 @@ void exactness_watch(struct exactness *exactness, struct network *network)
 void exactness_release(struct exactness *exactness)
 {
     answer_release(&exactness->answer);
+    outline_release(&exactness->outline);
     claim_release(&exactness->claim);
     free(exactness->weights);
 }

@@ -3,11 +3,13 @@
 #define MDST_LAB_SIM_CHECKS_EXACTNESS_H
 
 #include "lab/sim/checks/claim.h"
+#include "lab/sim/checks/outline.h"
 
 struct exactness {
     struct network *network;
     struct answer answer;
     struct claim claim;
+    struct outline outline;
     length_t *weights;
 
     usec_t right_since;            /* NEVER while the network is not right */

@@ -15,6 +15,7 @@
 #define MDST_LAB_SIM_CHECKS_HONESTY_H
 
 #include "lab/sim/checks/claim.h"
+#include "lab/sim/checks/outline.h"
 
 struct honesty {
     struct network *network;
@@ -23,13 +24,16 @@ struct honesty {
     /* Since the last calm, oldest first. */
     struct naming *namings;
     size_t naming_count;
-    name_t *names;              /* by host, as last recorded */
-    struct witness **witnesses; /* by host, newest first */
+    name_t *names;                 /* by host, as last recorded */
+    struct statement **statements; /* by host, newest first */
 
     struct answer answer;
     struct claim claim;
     length_t *past_views; /* by end, in the snapshot; NO_LENGTH stands for down */
-    length_t *weights;    /* by cable, likewise */
+    bool *has_reported;   /* by host, likewise */
+    struct outline outline;
+    uint64_t surveyed; /* the verdict that the snapshot and the outline are of, or 0 */
+    length_t *weights; /* by cable, likewise */
 };
 
 void honesty_watch(struct honesty *honesty, struct network *network);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "lab/sim/faults/faults.h"
 
 /* Ages are rounded and leave out the time on the wire, so a host may hear what is a little older.
  */
@@ -64,8 +65,12 @@ static bool is_meant_for(const struct sent_message *message, const struct host *
 
 static bool are_connected(const struct host *a, const struct host *b)
 {
-    return a->node != NULL && b->node != NULL && node_result(a->node) != NULL &&
-           result_find(node_result(a->node), node_name(b->node)) != NULL;
+    if (a->node == NULL || b->node == NULL || node_result(a->node) == NULL)
+        return false;
+    if (!network_uses_witnesses(a->network))
+        return result_find(node_result(a->node), node_name(b->node)) != NULL;
+    return a == b || (node_result(b->node) != NULL &&
+                      node_result(a->node)->center.u == node_result(b->node)->center.u);
 }
 
 /* What the hosts that are connected to this one have, or have sent to it alone. */
@@ -181,6 +186,9 @@ bool messages_send(struct messages *messages, struct host *sender, const struct 
     if (sender->node == NULL || sender->paused || number == MAX_MESSAGES ||
         (to != NULL && to->node == NULL))
         return false;
+
+    if (to != NULL) /* a client that names a recipient needs them */
+        host_want_members(sender, true);
 
     char *payload = memory_new(size, 1);
     const struct parcel parcel = {payload,

@@ -32,8 +32,10 @@ static void reweigh_cable(struct target at)
     cable_set_weight(at.end, palette_draw(at.palette, &at.network->prng));
 }
 
+/* The other end's clients come or go meanwhile. */
 static void reweigh_end(struct target at)
 {
+    host_want_members(at.end->far->host, !at.end->far->host->wants_members);
     end_set_weight(at.end, palette_draw(at.palette, &at.network->prng));
 }
 

@@ -114,6 +114,17 @@ void host_set_check(struct host *host, usec_t period)
     host_wake(host);
 }
 
+void host_want_members(struct host *host, bool wanted)
+{
+    if (host->node == NULL || host->wants_members == wanted ||
+        !network_uses_witnesses(host->network))
+        return;
+    host_note(host, wanted ? "wants the members" : "no longer wants the members");
+    host->wants_members = wanted;
+    node_want_members(host->node, wanted);
+    host_wake(host);
+}
+
 void host_order_reset(struct host *host)
 {
     if (host->node == NULL)

@@ -17,6 +17,7 @@ void host_stop(struct host *host);
 /* A paused host's datagrams wait for it. */
 void host_set_paused(struct host *host, bool paused);
 void host_set_check(struct host *host, usec_t period);
+void host_want_members(struct host *host, bool wanted);
 void host_order_reset(struct host *host);
 
 /* Both ends learn of it at once. */

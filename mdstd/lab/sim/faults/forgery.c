@@ -55,14 +55,15 @@ static void recount_routes(struct node *node)
 
     slot_set_clear(&node->self.stale_routes);
     routing->routes = routing->unsettled = routing->too_far = 0;
-    routing->root = node->self.name;
+    routing->root = NO_NAME;
     for (slot_t slot = 0; slot < node->self.table.capacity; slot++) {
         const struct destination *destination = &node->self.table.destinations[slot];
 
         routing->routes += destination->route.exists;
         routing->unsettled += destination->unsettled;
         routing->too_far += destination->too_far;
-        if (destination->route.exists && destination->name < routing->root)
+        if (destination->route.exists &&
+            (routing->root == NO_NAME || destination->name < routing->root))
             routing->root = destination->name;
     }
 }
@@ -109,6 +110,11 @@ static void forge(struct network *network, void (*plant)(const struct forgery *,
     struct forgery forgery = {.network = network};
 
     forgery.pivot = &network->hosts[network_draw(network, network->host_count)];
+    /* With `witnesses`, only a destination has routes to falsify. */
+    for (size_t i = 0; i < network->host_count && network_uses_witnesses(network); i++)
+        if (network->hosts[i].node != NULL && network->hosts[i].node->self.election.is_called &&
+            network_chance(network, 30))
+            forgery.pivot = &network->hosts[i];
     forgery.choice = prng_next(&network->prng);
     forgery.amount = 1 + network_draw(network, UINT64_C(1) << network_draw(network, 40));
     network_note(network, "* a forgery about %s, variant %" PRIu64 " of 12, amount %" PRIu64,
@@ -172,6 +178,8 @@ static void plant_ghosts(const struct forgery *forgery, struct host *host)
     route.distance += forgery->amount;
     if (host == forgery->pivot)
         route.via = port_onward(host);
+    if (network_uses_witnesses(forgery->network) && forgery->choice % 4 < 2)
+        route.flags = ROW_CANDIDATE;
     for (name_t ghost = 1; ghost <= 1 + forgery->choice % 3; ghost++)
         set_route(host->node, ghost, route);
     token->issuer = token->verdict.root = 1;
@@ -255,6 +263,11 @@ static void plant_verdict(const struct forgery *forgery, struct host *host)
     falsify_summary(forgery, &wave->token.verdict.summary);
     if (forgery->choice % 3 > 0)
         falsify_summary(forgery, &wave->report.summary);
+    if (network_uses_witnesses(forgery->network)) { /* no node seems too deep, and none is called */
+        wave->report.summary.testimony.depth2 = wave->inquest.depth2 = 0;
+        wave->token.verdict.call.bound2 = forgery->amount;
+        host->node->self.election.is_called = forgery->choice % 4 == 0;
+    }
     if (forgery->choice % 3 > 1)
         wave->search.separation =
             host == forgery->pivot ? 0 : wave->search.separation + forgery->amount;
@@ -283,6 +296,9 @@ static void plant_counters(const struct forgery *forgery, struct host *host)
     if (forgery->choice % 2 == 0)
         node->wave.token.generation = node->wave.issued_generation =
             UINT64_MAX - forgery->amount % 2;
+    if (network_uses_witnesses(forgery->network))
+        node->wave.token.verdict.call =
+            (struct call){UINT64_MAX, UINT64_MAX, UINT64_MAX, NO_LENGTH};
     if (forgery->choice % 3 == 0)
         exhaust_links(host);
     for (slot_t slot = 0; slot < node->self.table.capacity; slot++) {

@@ -250,17 +250,22 @@ static void host_notify(void *context, const struct node_event *event)
     TELL_WATCHERS(host->network, event, host, event);
 }
 
+length_t end_weight_in_use(const struct end *end)
+{
+    if (end->port == NO_PORT)
+        return NO_LENGTH;
+
+    const struct port_view view = node_port_view(end->host->node, end->port);
+
+    return view.state == LINK_UP && view.own_weight != 0 && view.peer_weight != 0 ? view.weight
+                                                                                  : NO_LENGTH;
+}
+
 static bool end_observe(struct end *end)
 {
     const length_t before = end->in_use;
 
-    end->in_use = NO_LENGTH;
-    if (end->port != NO_PORT) {
-        const struct port_view view = node_port_view(end->host->node, end->port);
-
-        if (view.state == LINK_UP && view.own_weight != 0 && view.peer_weight != 0)
-            end->in_use = view.weight;
-    }
+    end->in_use = end_weight_in_use(end);
     return end->in_use != before;
 }
 
@@ -271,8 +276,10 @@ static void host_observe(struct host *host, bool changed)
     const name_t name = node != NULL ? node_name(node) : NO_NAME;
     const bool stable = node == NULL || node_is_stable(node);
     const uint64_t serial = node != NULL ? node_result_serial(node) : 0;
+    const bool is_curious = node != NULL && node_wants_members(node);
 
-    changed |= name != host->name || stable != host->stable || serial != host->result_serial;
+    changed |= name != host->name || stable != host->stable || serial != host->result_serial ||
+               is_curious != host->is_curious;
     for (size_t i = 0; i < host->degree; i++)
         changed |= end_observe(host->ends[i]);
     if (!changed)
@@ -280,6 +287,7 @@ static void host_observe(struct host *host, bool changed)
     host->network->unstable_count += (size_t)host->stable - (size_t)stable;
     host->name = name;
     host->stable = stable;
+    host->is_curious = is_curious;
     host->result_serial = serial;
     TELL_WATCHERS(host->network, changed, host);
 }
@@ -323,6 +331,7 @@ void host_boot(struct host *host)
     const struct node_driver driver = {{host_draw, &host->entropy}, host_notify, host};
 
     host->node = node_create(&host->settings, &driver, host_clock(host));
+    node_want_members(host->node, host->wants_members);
     host->boots++;
     host->booted_at = host->network->now;
     host_wake(host);

@@ -58,6 +58,7 @@ struct host {
     struct network *network;
     char label[MAX_LABEL_SIZE + 1]; /* for the trace: the node itself may have a clone's */
     struct node_settings settings;
+    bool wants_members; /* as a client of its daemon would */
     struct prng entropy;
     usec_t clock_offset; /* no two hosts agree on the time */
 
@@ -79,6 +80,7 @@ struct host {
     /* The node as its last turn left it. */
     name_t name;
     bool stable;
+    bool is_curious; /* its node wants the members */
     uint64_t result_serial;
 };
 
@@ -171,10 +173,18 @@ static inline const char *host_label(const struct host *host)
     return host->label;
 }
 
+static inline bool network_uses_witnesses(const struct network *network)
+{
+    return network->hosts[0].settings.routing == ROUTING_WITNESSES;
+}
+
 static inline usec_t host_clock(const struct host *host)
 {
     return host->network->now + host->clock_offset;
 }
+
+/* What `in_use` will be if the host's turn ends now. */
+length_t end_weight_in_use(const struct end *end);
 
 /* Creates the node, without ports. */
 void host_boot(struct host *host);

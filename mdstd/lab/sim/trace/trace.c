@@ -75,7 +75,7 @@ static void on_change(void *context, struct host *host)
 
     if (host->stable && result != NULL)
         network_note(network, "%s (%" PRIx64 ") is stable: %zu nodes, diameter %s, center %s %s",
-                     host_label(host), host->name, result->count,
+                     host_label(host), host->name, (size_t)result->nodes,
                      length_format(result->center.separation2).text,
                      trace_name(network, result->center.u).text,
                      trace_name(network, result->center.v).text);
