@@ -120,7 +120,10 @@ static void take_row(struct node *node, struct frame_in *in, uint8_t tag)
     if (slot == NO_SLOT)
         return;
     routing_note_heard(&node->routing, slot, in->port);
-    if (self_cell(in->self, slot, in->port)->heard.hold != 0)
+
+    const struct row *heard = &self_cell(in->self, slot, in->port)->heard;
+
+    if (heard->hold != 0 && !(heard->flags & ROW_CANDIDATE)) /* those withdraw in every launch */
         pace_note_repair(&node->pace);
 }
 

@@ -131,7 +131,8 @@ DEFINE_WALK(walk_search, search, SEARCH)
 DEFINE_WALK(walk_place, place, PLACE)
 
 #define INQUEST(VALUE, ARRAY, PART, OTHER, OTHER_PART) \
-    VALUE(heeded, BITS) VALUE(depth2, LENGTH) VALUE(counted, BITS) VALUE(names, NUMBER)
+    VALUE(heeded, BITS) VALUE(depth2, LENGTH) VALUE(heard_by, NAME) \
+    VALUE(next_call, NUMBER) VALUE(counted, BITS) VALUE(names, NUMBER)
 DEFINE_WALK(walk_inquest, inquest, INQUEST)
 
 #define WAVE(VALUE, ARRAY, PART, OTHER, OTHER_PART) \

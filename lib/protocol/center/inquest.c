@@ -42,6 +42,8 @@ void inquest_testify(struct inquest *inquest, const struct routing *routing,
     const struct center at_root = {.u = place->root};
 
     inquest->depth2 = depth2_below(routing, has_anchor ? &verdict->summary.center : &at_root);
+    inquest->heard_by = place->root;
+    inquest->next_call = verdict->call.number + 1;
     own->testimony = (struct testimony){
         .depth2 = inquest->depth2,
         .deepest = routing->self->name,
@@ -91,6 +93,12 @@ uint64_t inquest_census(struct inquest *inquest, const struct self *self, const 
     return inquest->names;
 }
 
+/* On a new tree for the wave all cards travel again, so it moves only in a fresh search. */
+static bool may_move_root(const struct call *call)
+{
+    return call->quota == 0 && call->attempt > 2;
+}
+
 /* A wave is shortest from near the center. But a root must be a destination already. */
 static name_t next_root(const struct routing *routing, const struct verdict *last,
                         const struct summary *found, const struct call *call)
@@ -98,9 +106,7 @@ static name_t next_root(const struct routing *routing, const struct verdict *las
     const name_t near =
         routing_find(routing, found->center.u) != NULL ? found->center.u : last->summary.center.u;
     const struct route *route = routing_find(routing, near);
-    /* On a new tree for the wave all cards travel again, so it moves only in a fresh search. */
-    const bool moves = call->quota == 0 && call->attempt > 2 && route != NULL &&
-                       route->distance > call->bound2 / 8;
+    const bool moves = may_move_root(call) && route != NULL && route->distance > call->bound2 / 8;
 
     return moves ? near : routing->self->name;
 }
@@ -141,16 +147,26 @@ static bool is_drawn(const struct self *self, uint64_t doublings, uint64_t among
            UINT64_C(1) << length_min(doublings, MOST_DOUBLINGS);
 }
 
+/* The chances are for those that the verdict has counted, and not for a part that joins it later.
+ */
+static bool has_testified_for(const struct inquest *inquest, const struct verdict *verdict)
+{
+    return verdict->call.number == inquest->next_call &&
+           (verdict->root == inquest->heard_by || may_move_root(&verdict->call));
+}
+
 static bool is_called(const struct inquest *inquest, const struct self *self,
                       const struct verdict *verdict)
 {
     const struct testimony *testimony = &verdict->summary.testimony;
     const uint64_t attempt = verdict->call.attempt;
 
-    return self->name == testimony->deepest || self->name == testimony->remotest ||
-           (inquest->depth2 > verdict->call.bound2 && inquest->depth2 != NO_LENGTH &&
-            is_drawn(self, attempt, testimony->beyond)) ||
-           (attempt > PATIENCE && is_drawn(self, attempt - PATIENCE, verdict->summary.nodes));
+    if (self->name == testimony->deepest || self->name == testimony->remotest)
+        return true;
+    return has_testified_for(inquest, verdict) &&
+           ((inquest->depth2 > verdict->call.bound2 && inquest->depth2 != NO_LENGTH &&
+             is_drawn(self, attempt, testimony->beyond)) ||
+            (attempt > PATIENCE && is_drawn(self, attempt - PATIENCE, verdict->summary.nodes)));
 }
 
 bool inquest_heed(struct inquest *inquest, struct self *self, const struct verdict *verdict)

@@ -14,9 +14,11 @@
 #include "protocol/routing/routing.h"
 
 struct inquest {
-    digest_t heeded;  /* the last call that this node has answered */
-    length_t depth2;  /* its own, as last reported */
-    digest_t counted; /* the children's cards that `names` was counted from */
+    digest_t heeded;    /* the last call that this node has answered */
+    length_t depth2;    /* its own, as last reported */
+    name_t heard_by;    /* the root that it was for */
+    uint64_t next_call; /* the number of the call that may follow it */
+    digest_t counted;   /* the children's cards that `names` was counted from */
     uint64_t names;
 };
 
