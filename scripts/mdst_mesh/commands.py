@@ -32,7 +32,7 @@ def up(args: Namespace) -> None:
     mesh = _plan(args, args.dir)
     for link in mesh.links:
         link.auto = args.auto
-    _suit_size(mesh)
+    suit_size(mesh.settings, len(mesh.nodes))
     with Progress() as progress, lifecycle.starting(mesh, progress, agent_file=args.agent) as pids:
         progress.clear()
         print(f"Started {counted(len(mesh.nodes), 'daemon')} with "
@@ -44,8 +44,7 @@ def up(args: Namespace) -> None:
         _print_settled(progress, parts)
 
 
-def _suit_size(mesh: Mesh) -> None:
-    size, settings = len(mesh.nodes), mesh.settings
+def suit_size(settings: Settings, size: int) -> None:
     if size > NODES_FOR_WITNESSES and settings.routing is None:
         print(f"With {size} nodes, --routing witnesses needs far less time and memory.",
               file=sys.stderr)

@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mdst_mesh.state import Mesh
+from mdst_mesh.commands import suit_size
+from mdst_mesh.state import Mesh, Settings
 from support import graphs, oracle
 from support.programs import BUILD, ROOT, oldest_python, run
 from support.verify import parse, verify_tree
@@ -72,6 +73,17 @@ def local(tmp_path):
     yield mesh
     if mesh.directory.exists():
         mesh("down")
+
+
+@pytest.mark.parametrize("size, timers, expected", [
+    (1200, {}, {}), (1600, {"hello_ms": 500}, {"hello_ms": 500}),
+    (3500, {}, {"hello_ms": 4000, "dead_ms": 12000, "check_ms": 20000})])
+def test_a_large_mesh_is_told_of_witnesses_and_its_timers(size, timers, expected, capsys):
+    settings = Settings(timers=timers)
+    suit_size(settings, size)
+    said = capsys.readouterr().err
+    assert settings.timers == expected and "--routing witnesses" in said
+    assert ("--hello-ms 4000" in said) == (size == 3500)
 
 
 def without(edges, *gone):

@@ -95,3 +95,15 @@ def test_what_cannot_be_simulated_is_refused(tmp_path, edges, options, status, m
     file = tmp_path / "graph.edges"
     file.write_text(edge_list(edges))
     assert message in run("mdstlab", "sim", file, *options, status=status).stderr
+
+
+def test_witnesses_are_few_and_save_bytes(simulate, seed):
+    edges = random_graph(300, 30, seed)
+    cost = simulate(edges, "--routing", "witnesses")
+    assert cost["witnesses"] < 60
+    assert cost["bytes"] < simulate(edges)["bytes"] / 2
+
+
+def test_a_ring_needs_most_nodes_as_witnesses_but_few_waves(simulate, seed):
+    cost = simulate(ring(64), "--routing", "witnesses", "--seed", seed)
+    assert cost["witnesses"] > 32 and cost["waves"] <= 14

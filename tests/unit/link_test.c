@@ -429,6 +429,17 @@ static void an_end_without_session_keys_links_up_unless_they_are_required(void *
     lockstep_destroy(net);
 }
 
+static void a_session_whose_id_is_corrupt_is_replaced(void **state)
+{
+    struct lockstep *net = settled_pair();
+
+    (void)state;
+    port_at(net, A, B)->link.session.peer_id++;
+    LOCKSTEP_AWAIT(net, links_lost(net) > 0, 2 * DEAD);
+    lockstep_settle(net, 2, 1, 2 * DEAD);
+    lockstep_destroy(net);
+}
+
 static void a_link_of_fixed_weight_keeps_no_measurement(void **state)
 {
     struct lockstep *net = settled_pair();
@@ -529,6 +540,7 @@ int main(void)
         cmocka_unit_test(the_shared_key_and_all_that_was_recorded_open_no_segment),
         cmocka_unit_test(a_withdrawn_shared_key_ends_a_session_that_has_keys_of_its_own),
         cmocka_unit_test(an_end_without_session_keys_links_up_unless_they_are_required),
+        cmocka_unit_test(a_session_whose_id_is_corrupt_is_replaced),
         cmocka_unit_test(a_link_of_fixed_weight_keeps_no_measurement),
         cmocka_unit_test(the_time_in_a_socket_is_no_part_of_a_weight),
         cmocka_unit_test(replayed_hellos_leave_the_budget_to_the_other_links),

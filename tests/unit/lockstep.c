@@ -222,6 +222,15 @@ void lockstep_settle(struct lockstep *net, size_t nodes, length_t diameter, usec
     } while (!has_settled(net, nodes, diameter));
 }
 
+uint64_t lockstep_bytes_sent(const struct lockstep *net)
+{
+    uint64_t sum = 0;
+
+    for (unsigned i = 0; i < net->count; i++)
+        sum += node_counters(node_at(net, i))->bytes_sent;
+    return sum;
+}
+
 uint64_t lockstep_resets(const struct lockstep *net)
 {
     uint64_t sum = 0;

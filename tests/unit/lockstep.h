@@ -104,6 +104,7 @@ void lockstep_settle(struct lockstep *net, size_t nodes, length_t diameter, usec
 
 /* Summed over the nodes. */
 uint64_t lockstep_resets(const struct lockstep *net);
+uint64_t lockstep_bytes_sent(const struct lockstep *net);
 
 static inline struct node *node_at(const struct lockstep *net, unsigned index)
 {

@@ -109,7 +109,8 @@ void fixture_build(struct fixture *fixture, const struct case_plan *plan, enum s
 
             own->withhold_session_keys = is_upgrading && network_chance(fixture->network, 50);
             fixture->network->hosts[i].wants_members = scramble(plan->seed + i) % 4 == 0;
-            strcpy(own->tags, i % 3 == 1 ? "gpu rack3" : "");
+            if (i % 3 == 1)
+                strcpy(own->tags, "gpu rack3");
         }
         set_climate(fixture->network, (enum climate)prng_below(&prng, CLIMATE_COUNT));
         return;
