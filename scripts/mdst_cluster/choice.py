@@ -40,16 +40,15 @@ class Choice:
         lack = Counter(row["label"] for row in self.rows) - Counter(alive)
         return [row for row in self.rows if row["label"] in lack]
 
-    def options(self, members: list[dict[str, Any]]) -> list[str] | None:
-        """For mdstctl: the chosen hosts that are alive, in the fewest words. None if none is."""
+    def options(self, members: list[dict[str, Any]]) -> list[str]:
+        """For mdstctl: one for each chosen host that is alive.
+
+        No --except: it would take in a host that comes up before mdstctl looks at the members.
+        """
         labels = {row["label"] for row in self.rows}
-        reached = [row for row in members if row["state"] == "alive" and row["label"] in labels]
-        chosen = {row["label"] for row in reached}
-        others = {row["label"] for row in members} - chosen
-        if not chosen:
-            return None
-        option, words = ("--except", others) if len(others) < len(chosen) else ("--to", chosen)
-        return [f"{option}={word}" for word in sorted(words)]
+        bearers = Counter(row["label"] for row in members)
+        return [f"--to={row['label' if bearers[row['label']] == 1 else 'name']}"
+                for row in members if row["state"] == "alive" and row["label"] in labels]
 
 
 def _find_all(rows: list[Row], lists: list[str]) -> set[str]:

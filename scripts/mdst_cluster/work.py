@@ -39,7 +39,13 @@ def work(args: Namespace) -> bool:
             dead = choice.absent_from(entrance.alive)
             reason = f"dead, or cut off from {entrance.tunnel.host.name}"
             left_out += [(row, reason) for row in dead]
-            if (options := choice.options(entrance.members)) is not None:
+            options = choice.options(entrance.members)
+            is_for_all = len(options) == len(entrance.members) and \
+                not (args.to or args.excepted or left_out)
+            # Without --to, `put` would excuse the entrance, as the node that has the source.
+            if is_for_all and args.word != "put":
+                status = _mdstctl(args, entrance.tunnel.path, [])
+            elif options:
                 status = _mdstctl(args, entrance.tunnel.path, options)
             if status == 1 and args.word == "put":
                 _print_agentless(entrance.tunnel.path, choice)
@@ -72,7 +78,6 @@ def _print_agentless(socket: Path, choice: Choice) -> None:
 
 def _mdstctl(args: Namespace, socket: Path, choice: list[str]) -> int:
     command = [str(find_program("mdstctl")), "--socket", str(socket), args.word, *choice,
-               *(["--all"] if args.word == "put" else []),
                *(["--json"] if args.json else []), *args.rest]
     key = args.dir / OPERATOR_KEY
     environment = {**os.environ, **({"MDST_OPERATOR_KEY": str(key)} if key.exists() else {})}

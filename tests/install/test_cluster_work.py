@@ -80,6 +80,10 @@ def check_a_missing_agent(lab):
     assert [each["agent"] for each in hosts] == [True, False, True]
     assert "agent" in work.rows(lab, "true", status=1)["gpu2"]["error"]
     assert "gpu2: no agent" in lab.cluster("put", "job", status=1).stderr
+    entrance = lab.hosts["gpu1"]
+    entrance.run("kill", work.agent_of(entrance))
+    wait_until(lambda: not work.agent_of(entrance), "the agent's end")
+    assert "gpu1: no agent" in lab.cluster("put", "--except", "gpu2", "job", status=1).stderr
 
 
 def check_maintenance(lab):

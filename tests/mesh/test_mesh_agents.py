@@ -74,6 +74,13 @@ def test_the_record_decides_which_hosts_are_chosen(record, chosen, excepted, nam
     assert " ".join(row["name"] for row in Choice.of(record, chosen, excepted).rows) == names
 
 
+def test_each_chosen_host_is_named_so_that_no_latecomer_acts(record):
+    members = [{"label": label, "name": f"{number:016x}", "state": "alive"}
+               for number, label in enumerate(["gpu1", "gpu2", "gpu2"])]
+    assert Choice.of(record, ["@gpu"], []).options(members) == \
+        ["--to=gpu1", "--to=0000000000000001", "--to=0000000000000002"]
+
+
 @pytest.mark.parametrize("word, said", [("@cpu", "the tags are @gpu"), ("gpu[3-4]", "'gpu4'"),
                                         ("gpu[4-3]", "not a range"), ("", "no host is named")])
 def test_a_word_that_fits_no_host_is_refused(record, word, said):
