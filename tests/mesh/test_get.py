@@ -110,6 +110,24 @@ def test_no_nodes_file_waits_for_anothers_of_the_same_name(site):
     assert site.have(["o/b"], source) and site.names("o/a") == ["log"]
 
 
+def test_a_mute_node_is_given_up_after_a_transfer_that_nobody_waits_for(site):
+    site.agents["b"].terminate()
+    finish(site.agents["b"])
+    with site.mesh.connect("a") as refusing, site.mesh.connect("b") as mute:
+        for agent in refusing, mute:
+            agent.ask("serve", topic="mdstctl.get")
+        getter = site.start("a", "get", "--key", site.folder / "key", "--except", "c", "-t", "4",
+                            "log", site.folder / "o")
+        mute.send("answer", id=mute.read()["id"], text="")
+        question = refusing.read()
+        order, = struct.unpack_from("<Q", base64.b64decode(question["data"]), 64 + 32 + 1)
+        site.topic = f"mdstctl.get.{order:016x}"
+        with site.forging(b"log", b"no end", tail=SINGLE, patience=3) as (_, read):
+            read()
+        refusing.send("answer", id=question["id"], failed=True, text="no")
+        assert "b (1): lost" in finish(getter, 1)
+
+
 def test_a_log_that_grows_comes_as_it_was(site):
     getter = begin_slow_get(site)
     before = (site.folder / "b/log").read_bytes()

@@ -88,10 +88,8 @@ static void settle(void *context, size_t index, const char *error)
 {
     struct getting *getting = context;
     struct errand *errand = &getting->errands[index];
-    const usec_t patience = getting->order.patience;
 
-    evtimer_add(getting->silence,
-                (&(struct timeval){(time_t)(patience / SECOND), (suseconds_t)(patience % SECOND)}));
+    timer_set(getting->silence, getting->order.patience);
     if (errand->is_over || (error == NULL && (errand->omissions == NULL || errand->path == NULL)))
         return;
     errand->is_over = true;
@@ -274,7 +272,7 @@ static void fetch(struct getting *getting, const char *topic)
 
     getting->unfinished = getting->choice.count;
     getting->errands = memory_new(getting->choice.count, sizeof *getting->errands);
-    getting->silence = evtimer_new(getting->base, on_silence, getting);
+    getting->silence = event_new(getting->base, -1, EV_PERSIST, on_silence, getting);
     getting->receiver = receiver_start(getting->base, &options);
     event_base_dispatch(getting->base);
     dispatch_free(getting->dispatch);
