@@ -102,6 +102,11 @@ bool budget_note_loss(struct budget *budget, const struct charge *charge, usec_t
     return budget->has_queue;
 }
 
+void budget_note_unheard(struct budget *budget, usec_t now)
+{
+    budget_note_loss(budget, &(struct charge){.first_at = now}, now);
+}
+
 void budget_count(struct budget *budget, struct charge *charge, usec_t lease, usec_t now)
 {
     if (budget->drained_to > now)

@@ -54,6 +54,9 @@ bool budget_settle(struct budget *budget, struct charge *charge, struct expectat
 /* The answer says that some of it was lost. Returns whether a queue is to blame. */
 bool budget_note_loss(struct budget *budget, const struct charge *charge, usec_t now);
 
+/* A neighbour misses this node's hellos. A queue that frames keep just full loses nothing else. */
+void budget_note_unheard(struct budget *budget, usec_t now);
+
 /* Forgets a charge that will never be answered. */
 void budget_cancel(struct budget *budget, struct charge *charge);
 

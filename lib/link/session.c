@@ -87,6 +87,8 @@ void session_receive(struct link *link, const struct link_context *context,
     session->heard_at = context->now;
     session->refusals = session->probes = 0;
     session->reply_due |= (segment->flags & SEGMENT_PROBE) != 0;
+    if (segment->flags & SEGMENT_PROBE)
+        budget_note_unheard(context->budget, context->now);
     session->peer_probation = segment->probation;
     session->on_trial |= segment->probation > 0;
     transfer_receive(link, context, segment, arrived_at, whole);

@@ -26,6 +26,18 @@ static void time_reply(struct session *session, const struct link_context *conte
             (uint32_t)usec_min(elapsed, timing_repeat(context, path, true, 3, 0));
 }
 
+static usec_t spacing_of(const struct link *link, const struct link_context *context)
+{
+    return timing_part(context, &link->session.path, outbox_parts(&link->session.outbox));
+}
+
+/* Where a step of the pace holds several parts, a sweep begins with a bundle, which tests those. */
+static bool begins_with_bundle(const struct link *link, const struct link_context *context)
+{
+    return path_takes_bundles(&link->session.path) &&
+           SHORTEST_BUNDLE * spacing_of(link, context) <= timing_pacing_step();
+}
+
 static void judge_first_sweep(struct link *link, const struct link_context *context,
                               const struct segment *segment, const struct part_set *received,
                               bool may_be_repeat)
@@ -44,6 +56,10 @@ static void judge_first_sweep(struct link *link, const struct link_context *cont
         passage.arriving = segment->spread;
     else if (!link->session.keys.agreed && (segment->flags & SEGMENT_PROMPT_ACK))
         passage.arriving = took - usec_min(took, path->base_round_trip);
+    /* If a bundle was lost, a pace would hide that from the next sweeps, and would stay for good.
+     */
+    if (begins_with_bundle(link, context) && outbox_lost_head(outbox, received))
+        passage.waited = passage.arriving = 0;
     if (path_judge(path, &passage, timing_train(context, path), timing_noise(context)))
         link->congested_at = context->now;
 }
@@ -134,11 +150,6 @@ static bool is_in_sweep(const struct outbox *outbox)
     return outbox->outstanding && outbox->copies == 0 && outbox->next > 0;
 }
 
-static usec_t spacing_of(const struct link *link, const struct link_context *context)
-{
-    return timing_part(context, &link->session.path, outbox_parts(&link->session.outbox));
-}
-
 static usec_t repeat_time(const struct session *session, const struct link_context *context)
 {
     return timer_end(session->outbox.last_sent_at,
@@ -186,10 +197,11 @@ void transfer_add_part(struct link *link, const struct link_context *context,
     const bool goes_on = is_in_sweep(outbox);
     /* A late turn makes up for two steps at most, or a stall would end in a burst. */
     const usec_t earliest = now - usec_min(now, 2 * timing_pacing_step());
+    const usec_t spacing = spacing_of(link, context);
+    const usec_t lead = begins_with_bundle(link, context) ? (SHORTEST_BUNDLE - 1) * spacing : 0;
 
-    outbox->paced_at =
-        goes_on ? usec_min(usec_max(outbox->paced_at + spacing_of(link, context), earliest), now)
-                : now;
+    outbox->paced_at = goes_on ? usec_min(usec_max(outbox->paced_at + spacing, earliest), now)
+                               : now - usec_min(now, lead);
     budget_charge(context->budget, &link->charge, goes_on ? 0 : outbox_next_cost(outbox),
                   outbox->copies > 0, now);
     link->retransmissions += outbox->copies > 0 || outbox->reported;

@@ -121,25 +121,35 @@ static void lose_bundles(struct lockstep *net)
     net->flight_count = kept;
 }
 
-static void a_path_that_loses_bundles_gets_single_datagrams(void **state)
+static void expect_single_datagrams_once_bundles_are_lost(uint32_t spacing)
 {
     struct audience audience = {.size = 60000};
     struct lockstep *net = audience_gather(&audience, 2, false);
 
-    (void)state;
     net->loss_percent = 10;
     transfer(net);
     assert_false(node_port_view(node_at(net, A), 0).loses_bundles);
     net->loss_percent = 0;
+    port_at(net, A, B)->link.session.path.spacing = spacing;
     audience_send(net, 5);
     for (const usec_t end = net->now + 2 * HELLO; audience.heard[B] < audience.sent;) {
         lockstep_run(net, ROUND);
         lose_bundles(net);
+        /* A busy host makes replies look as if they had waited in a queue. */
+        node_at(net, A)->self.budget.has_queue = true;
+        node_at(net, A)->self.budget.reply = 5 * ROUND;
         assert_true(net->now < end);
     }
     assert_true(node_port_view(node_at(net, A), 0).loses_bundles);
     assert_in_range(transfer(net), 30, 60);
     lockstep_destroy(net);
+}
+
+static void a_path_that_loses_bundles_gets_single_datagrams(void **state)
+{
+    (void)state;
+    expect_single_datagrams_once_bundles_are_lost(0);
+    expect_single_datagrams_once_bundles_are_lost(100); /* paced at 100 Mbit/s */
 }
 
 int main(void)
