@@ -84,3 +84,22 @@ def test_agents_run_a_command_and_tell_of_a_death(mesh):
         assert rows[b]["stdout"] == f"{b}\n"
         mesh.stop(victim)
         wait_until(lambda: agents.lines(a, "gone") == [victim], "the handler")
+
+
+def test_a_death_that_no_client_saw_still_fails_a_command_to_all(mesh):
+    a, victim, *_ = leaves(mesh)
+    mesh.stop(victim)
+    await_tree(mesh, SIZE - 1)
+    assert "(unlisted)" in ctl(mesh, a, "send", "--all", "x", status=1).stderr
+    assert mesh.ask(a, "members")["members"][-1]["state"] == "gone"
+    mesh.start(victim)
+    await_tree(mesh)
+    wait_until(lambda: ctl(mesh, a, "send", "--all", "x", status=None).returncode == 0, "success")
+
+
+def test_the_unlisted_can_be_forgotten(mesh):
+    a, victim, *_ = leaves(mesh)
+    mesh.stop(victim)
+    await_tree(mesh, SIZE - 1)
+    ctl(mesh, a, "forget", "(unlisted)")
+    wait_until(lambda: len(mesh.ask(a, "members")["members"]) == SIZE - 1, "no gone node")

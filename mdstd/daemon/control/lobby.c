@@ -10,7 +10,7 @@
 #define WANTED_FOR (300 * SECOND)
 /* During a repair none can come. A report then says what there is, and that it is not stable. */
 #define PATIENCE_IN_REPAIR SECOND
-#define PATIENCE (30 * SECOND) /* of a request that has no timeout */
+#define PATIENCE (4 * SECOND) /* of a request that has no timeout; clients wait for five */
 #define REVIEW_PERIOD (100 * MILLISECOND)
 
 struct guest {
@@ -90,7 +90,7 @@ static void review(struct lobby *lobby, struct guest *guest)
         guest->client->is_held = false;
         lobby->serve(lobby->context, guest->client, request);
     } else if (waited >= (request->timeout > 0 ? request->timeout : PATIENCE)) {
-        client_reply_error(guest->client, "the list of members has not come in time");
+        client_reply_error(guest->client, "the list of members has not come yet; try again");
     } else {
         return;
     }

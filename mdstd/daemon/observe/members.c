@@ -8,6 +8,8 @@
 #include "daemon/net/own_address.h"
 #include "daemon/system/clock.h"
 
+#define UNLISTED "(unlisted)"
+
 enum {
     DOUBTFUL_CHECKS = 3 /* periods, within which a check has found a corrupted label */
 };
@@ -239,24 +241,6 @@ static void replace_tree(struct members *members, const struct result *result, j
     free(old.labels);
 }
 
-bool members_follow_tree(struct members *members, json_t *came, json_t *went)
-{
-    const struct node *node = members->observed->node;
-    const struct result *result = node_result(node);
-
-    if (result == NULL || !result->is_whole || !node_is_stable(node) ||
-        node_result_serial(node) == members->serial || !is_plausible(members->observed, result))
-        return false;
-    members->serial = node_result_serial(node);
-    members->resets = node_counters(node)->resets;
-    members->own_name = node_name(node);
-    if (!has_same_members(members, result))
-        replace_tree(members, result, came, went);
-    for (size_t i = 0; i < members->count; i++)
-        members->alive[i].is_forgotten = false;
-    return true;
-}
-
 /* NULL if it is not gone. */
 static struct resident *find_gone(const struct members *members, const char *label)
 {
@@ -265,6 +249,56 @@ static struct resident *find_gone(const struct members *members, const char *lab
             return &members->gone[i];
     }
     return NULL;
+}
+
+static void remove_gone(struct members *members, const char *label)
+{
+    struct resident *gone = find_gone(members, label);
+
+    if (gone == NULL)
+        return;
+    free(gone->label);
+    members->gone_count--;
+    memmove(gone, gone + 1, (size_t)(members->gone + members->gone_count - gone) * sizeof *gone);
+}
+
+/* One entry stands for all that went before this daemon had fetched their labels. */
+static void review_unlisted(struct members *members)
+{
+    static const char card[] = UNLISTED "\0\0" TAGS_UNKNOWN;
+    const bool is_listed = find_gone(members, UNLISTED) != NULL;
+
+    if (members->most_counted <= members->count + members->gone_count - is_listed) {
+        remove_gone(members, UNLISTED);
+    } else if (!is_listed) {
+        members->gone = memory_resize(members->gone, members->gone_count, members->gone_count + 1,
+                                      sizeof *members->gone);
+        members->gone[members->gone_count++] =
+            (struct resident){.label = memory_copy(card, sizeof card), .since = this_second()};
+    }
+}
+
+bool members_follow_tree(struct members *members, json_t *came, json_t *went)
+{
+    const struct node *node = members->observed->node;
+    const struct result *result = node_result(node);
+
+    if (result == NULL || !node_is_stable(node) || node_result_serial(node) == members->serial)
+        return false;
+    if (!result->is_whole && result->nodes <= MAX_NODES &&
+        members->observed->config->node.routing == ROUTING_WITNESSES)
+        members->most_counted = length_max(members->most_counted, result->nodes);
+    if (!result->is_whole || !is_plausible(members->observed, result))
+        return false;
+    members->serial = node_result_serial(node);
+    members->resets = node_counters(node)->resets;
+    members->own_name = node_name(node);
+    if (!has_same_members(members, result))
+        replace_tree(members, result, came, went);
+    for (size_t i = 0; i < members->count; i++)
+        members->alive[i].is_forgotten = false;
+    review_unlisted(members);
+    return true;
 }
 
 void members_note_leaving(struct members *members, const struct node_event *event)
@@ -280,18 +314,15 @@ void members_note_leaving(struct members *members, const struct node_event *even
 void members_forget(struct members *members, const char *label, usec_t age)
 {
     const usec_t ordered = (clock_now() - usec_min(age, clock_now())) / SECOND;
-    struct resident *gone = find_gone(members, label);
 
     for (size_t i = 0; i < members->count; i++) {
         struct resident *alive = &members->alive[i];
 
         alive->is_forgotten |= strcmp(alive->label, label) == 0 && alive->since < ordered;
     }
-    if (gone == NULL)
-        return;
-    free(gone->label);
-    members->gone_count--;
-    memmove(gone, gone + 1, (size_t)(members->gone + members->gone_count - gone) * sizeof *gone);
+    remove_gone(members, label);
+    if (members->most_counted > 0)
+        members->most_counted = strcmp(label, UNLISTED) == 0 ? 0 : members->most_counted - 1;
 }
 
 /* Returns how many members have the label, and gives one of them. */

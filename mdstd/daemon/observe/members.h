@@ -29,6 +29,7 @@ struct members {
     char *labels;
     struct resident *gone; /* in the order they left; each owns its label */
     size_t gone_count;
+    uint64_t most_counted; /* with witnesses: in a tree whose members were not fetched */
     /* The node's, as of that tree: */
     uint64_t serial;
     uint64_t resets;

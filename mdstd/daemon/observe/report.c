@@ -100,13 +100,21 @@ json_t *report_center(const struct observed *observed)
                         name_center(node_result(observed->node), &center));
 }
 
-json_t *report_tree(const struct observed *observed)
+/* With witnesses, a result that lacks the members is none for a report that shows them. */
+static const struct result *whole_result(const struct observed *observed)
 {
     const struct result *result = node_result(observed->node);
+
+    return result != NULL && result->is_whole ? result : NULL;
+}
+
+json_t *report_tree(const struct observed *observed)
+{
+    const struct result *result = whole_result(observed);
     struct named_center center;
     json_t *reply = tree_reply(node_is_stable(observed->node), name_center(result, &center));
 
-    for (size_t i = 0; result != NULL && result->is_whole && i < result->count; i++) {
+    for (size_t i = 0; result != NULL && i < result->count; i++) {
         const struct member *member = &result->members[i];
         char name[NAME_TEXT_SIZE];
         char parent[NAME_TEXT_SIZE];
@@ -125,11 +133,11 @@ json_t *report_tree(const struct observed *observed)
 
 json_t *report_routes(const struct observed *observed)
 {
-    const struct result *result = node_result(observed->node);
+    const struct result *result = whole_result(observed);
     json_t *reply = json_object();
     json_t *routes = json_array();
 
-    for (size_t i = 0; result != NULL && result->is_whole && i < result->count; i++) {
+    for (size_t i = 0; result != NULL && i < result->count; i++) {
         const struct member *member = &result->members[i];
         json_t *route = json_object();
 
