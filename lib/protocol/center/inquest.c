@@ -83,13 +83,13 @@ uint64_t inquest_census(struct inquest *inquest, const struct self *self, const 
 
     FOR_EACH_ATTACHED_PORT (port, self)
         cards = digest_add(cards, place_has_child(place, port) ? port->heard_tally.cards : 0);
-    if (inquest->counted == cards + inquest->names)
+    if (inquest->counted == digest_add(cards, inquest->names))
         return inquest->names;
     inquest->names = 1;
     for (slot_t slot = 0; slot < self->table.capacity; slot++)
         inquest->names +=
             self->table.destinations[slot].name != self->name && is_below(self, place, slot);
-    inquest->counted = cards + inquest->names;
+    inquest->counted = digest_add(cards, inquest->names);
     return inquest->names;
 }
 

@@ -318,6 +318,7 @@ void wave_fill_header(const struct wave *wave, const struct port *port, struct h
 void wave_check(struct wave *wave)
 {
     wave->search.made = false;
+    wave->inquest.counted = 0;
     if (wave_is_root(wave) && holds_own_token(wave))
         issue_as(wave, wave->token.generation + 1, wave->token.verdict);
     else if (wave_is_root(wave) && wave->token.generation != 0)

@@ -5,6 +5,7 @@
 
 #include "graph/weight.h"
 #include "lab/sim/faults/faults.h"
+#include "lab/sim/network/internals.h"
 
 #define NO_CHECKS (3600 * SECOND)
 
@@ -188,10 +189,26 @@ void fixture_settle(struct fixture *fixture)
                  network->hosts[0].settings.dead + FIXTURE_HELLO / 2);
 }
 
+static bool any_frame_is_stuck(const struct network *network)
+{
+    for (size_t i = 0; i < 2 * network->cable_count; i++) {
+        const struct end *end = &network->ends[i];
+
+        if (cable_is_in_session(end) && end_port(end)->link.session.outbox.outstanding &&
+            end_port(end)->link.session.outbox.copies > COPIES_TO_GIVE_UP / 4)
+            return true;
+    }
+    return false;
+}
+
 void fixture_recover(struct fixture *fixture)
 {
     fixture_settle(fixture);
     trial_settle(fixture->trial, FIXTURE_PATIENCE, 4 * FIXTURE_CHECK);
+    /* A frame with a corrupt number is given up only after its repeats, which back off. */
+    if (any_frame_is_stuck(fixture->network))
+        trial_settle(fixture->trial, FIXTURE_PATIENCE,
+                     COPIES_TO_GIVE_UP * fixture->network->hosts[0].settings.dead / 2);
     trial_restore_trust(fixture->trial);
 }
 
