@@ -1,8 +1,10 @@
 """Measure `run` and `put` beside ClusterShell, among hosts that each have a real sshd."""
 
 import argparse
+import json
 import shutil
 import statistics
+from collections import Counter
 
 from bench.table import describe_machine, number, print_table, ratio
 from install.lab import Lab
@@ -49,6 +51,13 @@ def measure_run(lab, first, mdstctl, repeats):
         "`clush -b`": clush})
 
 
+def most_copies(first, mdstctl):
+    """What the busiest uplink must carry. Measured weights give each deployment another tree."""
+    rows = json.loads(first.run(mdstctl, "--json", "tree").stdout)["tree"]
+    links = Counter(row[end] for row in rows if row["parent"] for end in ("name", "parent"))
+    return max(links[row["name"]] - (row["label"] != first.name) for row in rows)
+
+
 def measure_put(lab, first, mdstctl, args):
     others = [host for host in lab.hosts.values() if host is not first]
     for host in lab.hosts.values():
@@ -75,6 +84,7 @@ def measure_put(lab, first, mdstctl, args):
                        ["clush", "-S", "-w", ",".join(f"{host.name}.lab" for host in others),
                         "--copy", "/root/file"], others, "/root"),
                    "`scp` to one host": one})
+    print(f"The tree sends {most_copies(first, mdstctl)} copies through its busiest uplink.")
 
 
 def print_rows(title, base_name, base, seconds):
