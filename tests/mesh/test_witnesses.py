@@ -92,6 +92,7 @@ def test_a_death_that_no_client_saw_still_fails_a_command_to_all(mesh):
     await_tree(mesh, SIZE - 1)
     assert "(unlisted)" in ctl(mesh, a, "send", "--all", "x", status=1).stderr
     assert mesh.ask(a, "members")["members"][-1]["state"] == "gone"
+    assert "(unlisted)" not in ctl(mesh, a, "map").stdout
     mesh.start(victim)
     await_tree(mesh)
     wait_until(lambda: ctl(mesh, a, "send", "--all", "x", status=None).returncode == 0, "success")

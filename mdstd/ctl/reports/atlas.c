@@ -48,6 +48,8 @@ static void add_members(struct atlas *atlas, const json_t *members, const char *
         const json_t *member = json_array_get(members, i);
         const char *name = field_string(member, "name");
 
+        if (!field_is_set(member, "name")) /* it stands for nodes that were never listed */
+            continue;
         /* A label that has gone under a name that is still there was only changed. */
         if (!is_in_state(member, state) || json_object_get(atlas->nodes, name))
             continue;

@@ -47,7 +47,8 @@ class Roster:
                 ids[name], labels[key] = key, self._labels[key]
         for member in members:
             key = _id_of(member["label"])
-            if member["state"] == "gone" and key not in labels and member["name"] not in ids:
+            is_gone = member["state"] == "gone" and member["name"] is not None
+            if is_gone and key not in labels and member["name"] not in ids:
                 ids[member["name"]], labels[key] = key, member["label"]
         self._at_address = {member["address"]: ids[member["name"]] for member in members
                             if member["address"] and member["name"] in ids}
