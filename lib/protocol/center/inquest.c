@@ -117,8 +117,18 @@ struct verdict inquest_conclude(const struct routing *routing, const struct verd
     /* Two nodes that far apart are so on every tree. */
     const length_t bound2 = length_max(found->center.separation2, found->diameter);
     struct verdict verdict = {routing->self->name, VERDICT_SETTLED, *found, last->call};
+    const bool meets_bound = has_anchor && found->testimony.depth2 <= bound2;
 
-    if (has_anchor && found->testimony.depth2 <= bound2) {
+    /* A newcomer's former life may stand in an old report, so all report again. None is called. */
+    if (meets_bound && found->nodes > last->summary.nodes) {
+        verdict.kind = VERDICT_CENTER;
+        verdict.summary = (struct summary){.nodes = found->nodes, .center = last->summary.center};
+        verdict.call.number++;
+        verdict.call.attempt = 0;
+        verdict.call.bound2 = bound2;
+        return verdict;
+    }
+    if (meets_bound) {
         verdict.summary.center = last->summary.center;
         verdict.summary.center.separation2 = found->testimony.depth2;
         verdict.summary.testimony = (struct testimony){.height = found->testimony.height};
